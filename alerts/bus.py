@@ -5,7 +5,6 @@ import fcntl
 import json
 import os
 import socket
-import threading
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -72,14 +71,6 @@ def _is_listened_on(path: Path) -> bool:
     return True
 
 
-def _close(context: "zmq.Context[zmq.Socket[bytes]]", end: "zmq.Socket[bytes]", linger_ms: int) -> None:
-    end.close(linger=linger_ms)
-    # libzmq can wait for ever, whatever the linger, and a service that is told to stop must stop.
-    ending = threading.Thread(target=context.term, name="closing", daemon=True)
-    ending.start()
-    ending.join(4 * _LAST_WORDS_MS / 1000)
-
-
 class Publisher:
     """The monitor's end. Sending never blocks."""
 
@@ -87,6 +78,8 @@ class Publisher:
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.PUB)
         self._socket.sndhwm = _QUEUE_MESSAGES
+        # Binding takes a copy of this. Set any later, a subscriber that leaves as we close is waited for without end.
+        self._socket.linger = _LAST_WORDS_MS
         try:
             with _claiming(endpoint):
                 self._socket.bind(endpoint)
@@ -102,7 +95,8 @@ class Publisher:
         self._socket.send_multipart([message["topic"].encode(), to_json(message).encode()])
 
     def close(self) -> None:
-        _close(self._context, self._socket, _LAST_WORDS_MS)
+        self._socket.close()
+        self._context.term()
 
     def __enter__(self) -> "Publisher":
         return self
@@ -118,6 +112,7 @@ class Subscriber:
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.SUB)
         self._socket.rcvhwm = _QUEUE_MESSAGES
+        self._socket.linger = 0
         for topic in topics:
             self._socket.subscribe(topic)
         try:
@@ -137,7 +132,8 @@ class Subscriber:
         return message if isinstance(message, dict) and {"v", "topic", "t"} <= message.keys() else None
 
     def close(self) -> None:
-        _close(self._context, self._socket, 0)
+        self._socket.close()
+        self._context.term()
 
     def __enter__(self) -> "Subscriber":
         return self

@@ -9,6 +9,7 @@ import zmq
 from alerts.bus import Publisher, Subscriber
 from alerts.errors import EndpointError
 from alerts.messages import Stamper, to_json
+from tests.processes import hear
 
 
 def test_messages_carry_the_common_fields_and_count_up():
@@ -78,12 +79,32 @@ def test_a_socket_left_by_a_killed_monitor_is_taken_over_but_a_file_is_not(tmp_p
     assert (tmp_path / "notes").read_text() == "mine"
 
 
-def test_closing_returns_though_the_library_never_does(monkeypatch):
-    publisher, released, asked = Publisher("tcp://127.0.0.1:*"), threading.Event(), threading.Event()
-    with monkeypatch.context() as patch:
-        patch.setattr("alerts.bus._LAST_WORDS_MS", 10)
-        patch.setattr(zmq.Context, "term", lambda _: asked.set() or released.wait(30))
-        publisher.close()
-        assert asked.wait(30)
-        assert any(thread.name == "closing" for thread in threading.enumerate())
-    released.set()
+def test_closing_returns_though_subscribers_leave_at_that_very_moment(monkeypatch):
+    monkeypatch.setattr("alerts.bus._LAST_WORDS_MS", 1)
+    message = Stamper().stamp("sample", 0, {"padding": "x" * 20_000})
+    # It is a race, so it gets many chances.
+    for number in range(150):
+        publisher = Publisher("tcp://127.0.0.1:*")
+        subscribers = [Subscriber(publisher.endpoint) for _ in range(4)]
+        for subscriber in subscribers:
+            while not subscriber.receive(0.002):
+                publisher.send(message)
+        closings = [threading.Thread(target=end.close, daemon=True) for end in (*subscribers, publisher)]
+        for closing in closings[:-1]:
+            closing.start()
+        for _ in range(number % 8):
+            publisher.send(message)
+        closings[-1].start()
+        for closing in closings:
+            closing.join(30)
+            assert not closing.is_alive()
+
+
+def test_what_is_sent_just_before_closing_arrives():
+    publisher = Publisher("tcp://127.0.0.1:*")
+    with Subscriber(publisher.endpoint) as subscriber:
+        with publisher:
+            while not subscriber.receive(0.05):
+                publisher.send(Stamper().stamp("sample", 0, {}))
+            publisher.send(Stamper().stamp("alert", 1, {}))
+        assert hear(subscriber, "alert")["t"] == 1
