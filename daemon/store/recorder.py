@@ -138,7 +138,8 @@ class Recorder:
         self._read_past()
         unwritten = self._write(Backlog())
         opened.set()
-        threading.Thread(target=self._check_whole_file, name="store-check", daemon=True).start()
+        checking = threading.Thread(target=self._check_whole_file, name="store-check", daemon=True)
+        checking.start()
         closing = False
         while not closing:
             with self._changed:
@@ -149,6 +150,8 @@ class Recorder:
             unwritten = self._write(unwritten)
         self._writer.finish()
         self._state_lock.release()
+        # Once closed, nothing is inside SQLite: a process forked at such a moment would inherit its locks, held.
+        checking.join()
 
     def _read_past(self) -> None:
         """On a connection of its own, because a disk that takes no writes still has the past."""

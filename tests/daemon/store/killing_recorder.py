@@ -10,6 +10,7 @@ import os
 import random
 import signal
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -36,6 +37,7 @@ def record_until_killed(state, life, receipts):
 
 def kill_once(state, life, chance):
     """Returns how many alerts the victim had committed."""
+    assert threading.active_count() == 1, "a lock that another thread holds would never come free in the victim"
     reading, writing = os.pipe()
     if (victim := os.fork()) == 0:
         try:

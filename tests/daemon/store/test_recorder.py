@@ -181,3 +181,11 @@ def test_after_a_clean_stop_the_main_file_alone_is_whole(tmp_path):
     drive(tmp_path / "state", [alert(1.0)])
     shutil.copy(tmp_path / "state" / "lidwatch.db", tmp_path)
     assert stored(tmp_path) == [alert(1.0)]
+
+
+def test_closing_waits_for_the_check_of_the_whole_file(tmp_path, monkeypatch):
+    closed, outlived = threading.Event(), []
+    monkeypatch.setattr(recorder_module.database, "is_sound", lambda _: outlived.append(closed.wait(0.5)) or True)
+    drive(tmp_path)
+    closed.set()
+    assert outlived == [False]
