@@ -12,9 +12,9 @@ from pathlib import Path
 from aiohttp import web
 from pydantic import ValidationError
 
+from alerts._site import guarded_site
 from alerts.bus import Subscriber
 from alerts.buzzer.bell import Answer
-from alerts.dashboard.access import Access
 from alerts.dashboard.check import Check
 from alerts.dashboard.history import History
 from alerts.dashboard.live import TRACE_S, Live
@@ -35,12 +35,6 @@ _ANSWER_WITH_TRACE_S = 0.2
 _DETAILS_KEEP_S = 5.0
 _IDLE_CONNECTION_S = 15.0
 _BATCH = 100
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'self'",
-    "Cache-Control": "no-store",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-}
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
 
 
@@ -68,10 +62,10 @@ class Dashboard:
         self._details = ("", b"")
         self._templates = templates("alerts.dashboard")
         self._templates.globals.update(_=language.show, language=language.code)
-        sign_in_page = self._templates.get_template("sign_in.html")
-        access = Access(settings.host, settings.token, sign_in_page, settings.cab_needs_token)
-        self._app = web.Application(middlewares=[access.check])
-        self._app.on_response_prepare.append(_add_headers)
+        static = Path(__file__).with_name("static")
+        self._app = guarded_site(
+            settings, self._templates, static, cab_needs_token=settings.cab_needs_token, framed_by="self"
+        )
         self._app.add_routes(
             [
                 web.get("/", self._index),
@@ -80,8 +74,6 @@ class Dashboard:
                 web.post("/check", self._start_check),
                 web.post("/sound-test", self._test_sound),
                 web.get(r"/drives/{id:[0-9]{1,18}}", self._report),
-                web.get("/static/charts.css", self._chart_styles),
-                web.static("/static", Path(__file__).with_name("static")),
             ]
         )
 
@@ -137,9 +129,6 @@ class Dashboard:
 
     async def _test_sound(self, _: web.Request) -> web.Response:
         return web.Response(text=buzzer_words(await asyncio.to_thread(self._ring), self._language))
-
-    async def _chart_styles(self, _: web.Request) -> web.Response:
-        return web.Response(text=self._templates.get_template("charts.css").render(), content_type="text/css")
 
     async def _now(self, request: web.Request) -> web.Response:
         """The state, as soon as it differs from the one that the tab has `seen`."""
@@ -224,8 +213,3 @@ def _receive(subscriber: Subscriber) -> list[Message]:
 
 def _html(body: bytes, headers: dict[str, str] | None = None) -> web.Response:
     return web.Response(body=body, content_type="text/html", charset="utf-8", headers=headers)
-
-
-async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
-    for name, value in _HEADERS.items():
-        response.headers.setdefault(name, value)

@@ -7,19 +7,12 @@ from pathlib import Path
 
 from aiohttp import web
 
-from alerts.dashboard.access import Access
+from alerts._site import guarded_site
 from alerts.dashboard.settings import DashboardSettings
 from alerts.fleet.board import MAX_VEHICLES, PAGE_ROWS, Board
 from alerts.fleet.standing import GROUPS
 from alerts.report.page import templates
 from alerts.report.words import KMH_IN
-
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
-    "Cache-Control": "no-store",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-}
 
 
 class FleetPage:
@@ -28,19 +21,10 @@ class FleetPage:
         self._templates = templates("alerts.fleet")
         self._templates.globals.update(groups=GROUPS, page_rows=PAGE_ROWS, max_vehicles=MAX_VEHICLES)
         self._templates.globals.update(unit=settings.speed_unit, kmh_in=KMH_IN, topic_prefix=topic_prefix)
+        static = Path(__file__).with_name("static")
         # A cab's own screen shows drivers their own data. Being at this machine gives no such right to everyone's.
-        sign_in_page = self._templates.get_template("sign_in.html")
-        access = Access(settings.host, settings.token, sign_in_page, cab_needs_token=True)
-        self._app = web.Application(middlewares=[access.check])
-        self._app.on_response_prepare.append(_add_headers)
-        self._app.add_routes(
-            [
-                web.get("/", self._index),
-                web.get("/rows", self._rows),
-                web.get("/static/charts.css", self._shared_styles),
-                web.static("/static", Path(__file__).with_name("static")),
-            ]
-        )
+        self._app = guarded_site(settings, self._templates, static, cab_needs_token=True, framed_by="none")
+        self._app.add_routes([web.get("/", self._index), web.get("/rows", self._rows)])
 
     def serve(self, listener: socket.socket, ready: Callable[[], None]) -> None:
         """Until SIGINT or SIGTERM."""
@@ -53,16 +37,9 @@ class FleetPage:
     async def _rows(self, request: web.Request) -> web.Response:
         return self._render("rows.html", request)
 
-    async def _shared_styles(self, _: web.Request) -> web.Response:
-        return web.Response(text=self._templates.get_template("charts.css").render(), content_type="text/css")
-
     def _render(self, template: str, request: web.Request) -> web.Response:
         group, search, page = (request.query.get(name, "") for name in ("group", "search", "page"))
         now = time.monotonic()
         view = self._board.view(now, group, search, int(page) if page.isdecimal() and len(page) < 9 else 0)
         text = self._templates.get_template(template).render(view=view, now=now, chosen=group, search=search)
         return web.Response(body=text.encode(errors="replace"), content_type="text/html", charset="utf-8")
-
-
-async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update(_HEADERS)

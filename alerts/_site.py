@@ -1,0 +1,40 @@
+"""What the dashboard and the fleet's page both need of a web server: the guard, the headers and the styles."""
+
+from pathlib import Path
+from typing import Literal
+
+from aiohttp import web
+from jinja2 import Environment
+
+from alerts.dashboard.access import Access
+from alerts.dashboard.settings import DashboardSettings
+
+
+def guarded_site(
+    settings: DashboardSettings,
+    templates: Environment,
+    static: Path,
+    *,
+    cab_needs_token: bool,
+    framed_by: Literal["self", "none"],
+) -> web.Application:
+    """It has no pages yet. A header that a page sets for itself stands."""
+    headers = {
+        "Content-Security-Policy": f"default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors '{framed_by}'",
+        "Cache-Control": "no-store",
+        "Referrer-Policy": "no-referrer",
+        "X-Content-Type-Options": "nosniff",
+    }
+
+    async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
+        for name, value in headers.items():
+            response.headers.setdefault(name, value)
+
+    async def chart_styles(_: web.Request) -> web.Response:
+        return web.Response(text=templates.get_template("charts.css").render(), content_type="text/css")
+
+    access = Access(settings.host, settings.token, templates.get_template("sign_in.html"), cab_needs_token)
+    site = web.Application(middlewares=[access.check])
+    site.on_response_prepare.append(add_headers)
+    site.add_routes([web.get("/static/charts.css", chart_styles), web.static("/static", static)])
+    return site
