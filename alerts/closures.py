@@ -1,4 +1,4 @@
-"""What the subscribers know of closure alerts."""
+"""What the policy and the subscribers know of closure alerts."""
 
 CLOSURE_KINDS = ("microsleep", "sleep", "unresponsive")
 # Seconds into an unanswered alarm at which it grows. With the default timers, the first is when `unresponsive` begins.

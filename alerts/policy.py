@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from alerts.closures import CLOSURE_KINDS
 from alerts.evidence import Call, Evidence
 from alerts.messages import LEVELS, Level
 from alerts.rules import ClosureRule, DistractionRule, VisibilityRule, looks_away
@@ -22,9 +23,8 @@ PRIORITY = (
     "break_due",
     "headway_decline",
 )
-_CLOSURES = {"unresponsive", "sleep", "microsleep"}
 # The closure rule minds the speed itself, and a broken camera is best known before setting off.
-_ALSO_WHEN_PARKED = {*_CLOSURES, "camera_fault"}
+_ALSO_WHEN_PARKED = {*CLOSURE_KINDS, "camera_fault"}
 # Slowing down silences nothing. Standing this long does.
 _PARKED_AFTER_S = 30.0
 # A driver who is reversing looks away for long, so in a crawl they are told this much later that they are not seen.
@@ -78,7 +78,7 @@ class Policy:
             self._moving_t = t
         self._unseen_since = min(self._unseen_since, t) if seen.rolling and self._visibility.unseen else math.inf
         calls = {kind: call for kind, call in self._calls(t, step_s, seen) if call and self._allows(t, kind, call)}
-        if not _CLOSURES.isdisjoint(calls):
+        if any(kind in calls for kind in CLOSURE_KINDS):
             self._alarm_t = t
         changes = []
         for kind, call in calls.items():
