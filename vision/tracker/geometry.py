@@ -66,17 +66,22 @@ def eye_width_px(points: Points) -> float:
     return math.dist(points[EYE_CORNERS[0, 0]], points[EYE_CORNERS[1, 1]]) / 3
 
 
-def measure(points: Points) -> Geometry:
+def head_axes(points: Points) -> Points:
+    """Across and down, each of length 1."""
     across = points[_RIGHT_SIDE].sum(axis=0) - points[_LEFT_SIDE].sum(axis=0)
     across /= math.hypot(*across)
     down = points[_NOSE_BASE] - points[_BROW]
     down -= across * (across @ down)
     down /= math.hypot(*down)
-    axes = np.array([across, down])
+    return np.array([across, down])
+
+
+def measure(points: Points) -> Geometry:
+    axes = head_axes(points)
     yaw_deg, pitch_deg, roll_deg = pose_deg(*axes.tolist())
 
     corners = points[EYE_CORNERS]
-    heights = np.abs((points[_LOWER_LIDS] - points[_UPPER_LIDS]) @ down).mean(axis=1)
+    heights = np.abs((points[_LOWER_LIDS] - points[_UPPER_LIDS]) @ axes[1]).mean(axis=1)
     widths = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
     left_ear, right_ear = (heights / widths).tolist()
 

@@ -12,7 +12,7 @@ from vision.tracker.crops import Crop, Points, network_pixels
 from vision.tracker.detector import Detector, halves, tiles
 from vision.tracker.driver_lock import DriverLock
 from vision.tracker.engine import crop_around
-from vision.tracker.geometry import measure
+from vision.tracker.geometry import head_axes, pose_deg
 from vision.tracker.model import Network
 
 _SIZE = 256
@@ -69,7 +69,8 @@ class LitertEngine:
         self._tracking = points is not None
         if points is not None:
             self._lock.follow(crop_around(points), t)
-            self._turned_t = t if abs(measure(points).face.yaw_deg) > _TURNED_DEG else -math.inf
+            yaw_deg, _, _ = pose_deg(*head_axes(points).tolist())
+            self._turned_t = t if abs(yaw_deg) > _TURNED_DEG else -math.inf
         return points
 
     def _begin(self, image: Image, t: float) -> None:
