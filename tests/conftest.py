@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -8,17 +9,35 @@ from benchmarks.measuring import DATA
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
+# Begun late, or one after the other, these would be all that the suite waits for.
+LONGEST_FILES = (
+    "tests/test_real_recordings.py",
+    "tests/test_packaging.py",
+    "tests/alerts/dashboard/test_page.py",
+    "tests/vision/camera/test_camera_faults.py",
+    "tests/daemon/store/test_running.py",
+)
+
 
 def pytest_configure():
     # Under `nohup` or `&` these are ignored, and children would inherit that. A handler is not inherited.
     for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
         if signal.getsignal(number) is signal.SIG_IGN:
             signal.signal(number, lambda *_: None)
+    # Many containers set this, and each of several hundred children would then compile the project anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    # The workers fill the cores already, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def pytest_collection_modifyitems(items):
-    # These are the longest. Begun last, they would be all that the suite waits for.
-    items.sort(key=lambda item: not any(name in item.nodeid for name in ("test_packaging", "test_real_recordings")))
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Each worker begins with an equal stretch of the list, so put one long file at the head of each stretch."""
+    share = len(items) // getattr(config, "workerinput", {}).get("workercount", 1)
+    files = [[item for item in items if item.nodeid.startswith(name)] for name in LONGEST_FILES]
+    items[:] = [item for item in items if not item.nodeid.startswith(LONGEST_FILES)]
+    for number, file in enumerate(files):
+        items[number * share : number * share] = file
 
 
 @pytest.fixture(scope="session")

@@ -96,7 +96,7 @@ def chromium():
     expect.set_options(timeout=60_000)
     with (
         sync_playwright() as playwright,
-        contextlib.closing(playwright.chromium.launch(executable_path=path)) as browser,
+        contextlib.closing(playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])) as browser,
     ):
         yield browser
 

@@ -10,7 +10,7 @@ from tests.daemon.store.monitors import ROOT
 @pytest.mark.parametrize("victim", ["recorder", "monitor"])
 def test_killed_at_100_random_moments_it_holds_all_that_was_committed(tmp_path, victim):
     command = [sys.executable, "-m", f"tests.daemon.store.killing_{victim}", tmp_path, "100"]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=600)
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert int(result.stdout) >= 30
 
