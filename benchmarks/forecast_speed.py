@@ -16,12 +16,13 @@ values = numpy.loadtxt(sys.argv[1], skiprows=1)
 for n in range(len(values) * 3 // 4, len(values)):
     ARIMA(values[:n], order=(4, 1, 0)).fit().forecast()
 """
-# The worker's longest job, after a restart with a full store.
+# The worker's longest job, after a restart with a full store: blink numbers, and lapses beside them.
 RESUME = """
 import sys, numpy
-from daemon.fitting.worker import feed, new_ensemble
+from daemon.fitting.worker import Ensembles
 from forecast.settings import ForecastSettings
-feed(new_ensemble(ForecastSettings()), numpy.loadtxt(sys.argv[1], skiprows=1)[:1000].tolist())
+numbers = numpy.loadtxt(sys.argv[1], skiprows=1)[:1000].tolist()
+Ensembles(ForecastSettings()).feed([(round(number), number / 50) for number in numbers])
 """
 READ = "import sys\nfrom daemon.recordings.traces import read_trace\nfor row in read_trace(sys.argv[1]): pass"
 READ_PEER = "import csv, sys\nfor row in csv.DictReader(open(sys.argv[1])): float(row['t']), float(row['ear'])"
