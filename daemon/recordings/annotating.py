@@ -27,8 +27,9 @@ class _Mp4:
         self._file = av.open(str(path), "w", format="mp4", options={"movflags": "+faststart"})
         rate = Fraction(1 / frame_s).limit_denominator(1001)
         self._stream = self._file.add_stream("libx264", rate, options={"preset": "veryfast", "crf": "21"})
-        self._stream.width, self._stream.height = size
-        self._stream.pix_fmt, self._stream.codec_context.time_base = "yuv420p", _TICK_S
+        encoder = self._stream.codec_context
+        encoder.width, encoder.height = size
+        encoder.pix_fmt, encoder.time_base = "yuv420p", _TICK_S
         self._tick = -1
 
     def add(self, t: float, picture: Image) -> None:

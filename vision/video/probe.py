@@ -12,11 +12,12 @@ from av.video.stream import VideoStream
 _NO_TIMESTAMPS = cast(int, av.format.Flags.no_timestamps.value)
 # FFmpeg reads bare MJPEG as a row of still pictures.
 _STILLS = ("image2", "_pipe")
+# Cameras write titles in any encoding. PyAV 19 takes them all, and no longer takes the argument.
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
 
 
 def open_container(address: str) -> InputContainer:
-    # Cameras write titles in any encoding.
-    return av.open(address, metadata_errors="replace")
+    return cast(InputContainer, av.open(address, **_ANY_TITLE))
 
 
 def videos_in(container: InputContainer) -> list[VideoStream]:

@@ -7,15 +7,18 @@ import av
 import numpy as np
 
 
-def write_film(path, *streams, fps=10, codec="libx264", pixel_aspect=None, options=None):
+def write_film(path, *streams, fps=10, codec="libx264", pixel_aspect=None, options=None, title=""):
     """Each stream is a list of pictures."""
     with av.open(str(path), "w") as container:
         videos = [container.add_stream(codec, fps, options or {}) for _ in streams]
         for video, images in zip(videos, streams, strict=True):
-            video.height, video.width = images[0].shape[:2]
-            video.pix_fmt = "yuvj420p" if codec == "mjpeg" else "yuv420p"
+            encoder = video.codec_context
+            encoder.height, encoder.width = images[0].shape[:2]
+            encoder.pix_fmt = "yuvj420p" if codec == "mjpeg" else "yuv420p"
             if pixel_aspect:
-                video.codec_context.sample_aspect_ratio = Fraction(pixel_aspect)
+                encoder.sample_aspect_ratio = Fraction(pixel_aspect)
+        for each in (container, *videos) if title else ():
+            each.metadata["title"] = title
         for images in zip(*streams, strict=True):
             for video, image in zip(videos, images, strict=True):
                 container.mux(video.encode(av.VideoFrame.from_ndarray(np.ascontiguousarray(image), format="bgr24")))

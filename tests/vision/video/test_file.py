@@ -75,6 +75,14 @@ def test_a_name_that_is_not_utf8(tmp_path, streams):
     assert not open_ffmpeg(str(path)).isOpened()
 
 
+def test_a_title_that_is_not_utf8(tmp_path):
+    path = write_film(tmp_path / "film.avi", FILM, FILM, codec="mjpeg", title="Cafe-cam")
+    content = path.read_bytes()
+    assert content.count(b"Cafe-cam") == 3
+    path.write_bytes(content.replace(b"Cafe-cam", b"Caf\xe9-cam"))
+    assert times(VideoFile(path)) == at(10)
+
+
 def test_one_stream_loads_no_second_reader(tmp_path):
     program = """import sys, pathlib, daemon.recordings.feeds, vision.video
 list(vision.video.VideoFile(pathlib.Path(sys.argv[1])))
