@@ -57,8 +57,10 @@ def place_model(target: Path) -> None:
             failures.append(f"{name}: {error}")
             continue
         if hashlib.sha256(model).hexdigest() == MODEL_SHA256:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(model)
+            # Whatever runs from this checkout may be reading it.
+            if not (target.is_file() and target.read_bytes() == model):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(model)
             return
         failures.append(f"{name}: wrong SHA-256")
     raise RuntimeError(

@@ -1,6 +1,7 @@
 """The build hook, and the demo from a built wheel with the network cut off."""
 
 import hashlib
+import os
 import subprocess
 import sys
 import zipfile
@@ -28,6 +29,15 @@ def test_the_model_is_taken_from_a_named_file(no_downloads, monkeypatch, tmp_pat
     monkeypatch.setenv("LIDWATCH_MODEL", str(MODEL_PATH))
     hatch_build.place_model(tmp_path / "models/model.task")
     assert hashlib.sha256((tmp_path / "models/model.task").read_bytes()).hexdigest() == hatch_build.MODEL_SHA256
+
+
+@pytest.mark.parametrize("named", ["", str(MODEL_PATH)], ids=["found", "named"])
+def test_a_build_does_not_rewrite_a_model_that_is_in_place(no_downloads, monkeypatch, tmp_path, named):
+    monkeypatch.setenv("LIDWATCH_MODEL", named)
+    (target := tmp_path / "model.task").write_bytes(MODEL_PATH.read_bytes())
+    os.utime(target, (0, 0))
+    hatch_build.place_model(target)
+    assert target.stat().st_mtime == 0
 
 
 def test_a_model_with_the_wrong_checksum_is_refused(no_downloads, monkeypatch, tmp_path):
