@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""The time and memory that a process takes."""
 
 import os
 import subprocess
@@ -6,8 +6,6 @@ import sys
 import time
 from pathlib import Path
 from typing import NamedTuple
-
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 class Cost(NamedTuple):

@@ -4,14 +4,14 @@ import signal
 import pytest
 from hypothesis import settings
 
-from benchmarks.measuring import DATA
+from simulation.sources import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
 # Begun late, or one after the other, these would be all that the suite waits for.
 LONGEST_FILES = (
-    "tests/test_real_recordings.py",
+    "tests/benchmarks/test_real_recordings.py",
     "tests/test_packaging.py",
     "tests/alerts/dashboard/test_page.py",
     "tests/vision/camera/test_camera_faults.py",
@@ -67,3 +67,15 @@ def drawn_sleep(tmp_path_factory):
         writer.write(draw_driver(0 if shut else 1, x_px=number // 10))
     writer.release()
     return path
+
+
+@pytest.fixture
+def opengl(data, tmp_path, monkeypatch):
+    """For rendering drives, into a cache of the test's own."""
+    from simulation.render import canvas
+
+    monkeypatch.setenv("LIDWATCH_SIMULATION_CACHE", str(tmp_path / "cache"))
+    try:
+        canvas.context()
+    except canvas.NoOpenGlError as error:
+        pytest.skip(str(error))

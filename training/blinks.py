@@ -13,12 +13,9 @@ from scipy.ndimage import binary_dilation, median_filter
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from benchmarks.eye_traces import count_matches, labelled_blinks, read_rows, trace_of
-from benchmarks.measuring import DATA
+from simulation.sources import DATA, read_rows
+from training.labelled_traces import Spans, Trace, count_matches, labelled_blinks, trace_of
 from vision.driver.blinks import WEIGHTS_PATH, DipFinder, Signs
-
-Trace = list[tuple[float, float | None]]
-Spans = list[tuple[float, float]]
 
 _DEPTHS = (0.4, 0.5, 0.65, 0.8, 1.0, 1.0, 1.15)
 _RIDGE = 0.03

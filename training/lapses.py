@@ -14,11 +14,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import optimize, stats
 
-from benchmarks.measuring import DATA
 from forecast.lapses import circadian
 from forecast.lapses.model import WEIGHTS_PATH, WHEEL_FROM_S, LapseModel, Term, scaled, share_of_toll
 from forecast.lapses.signs import WINDOW_S
 from forecast.predictors.catalog import Floats
+from simulation.sources import DATA
 from training import reaction_data
 from training.reaction_data import TEST_S, Test
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from benchmarks import forecast_drives
 from daemon.fitting import InlineForecasting
 from forecast.intervals import Interval
 from forecast.outlook import Outlook
@@ -131,27 +130,6 @@ def test_every_step_ahead_stays_in_range():
 def test_intervals_of_seconds_warn_during_the_rise_and_not_before(rested):
     found = warns([*rested, 2, 2, 3, 4, 5, 6, 7, 8, 8], interval_s=4)
     assert 8 <= found.index(True) <= 11
-
-
-def trend_run(shape, seed):
-    simulated = forecast_drives.simulate(shape, seed)
-    outlook = Outlook(ForecastSettings())
-    return simulated, [outlook.add(each, None) for each in simulated.intervals]
-
-
-def test_simulated_rested_drivers_are_seldom_warned():
-    warned = (forecast_drives.warnings_by("lidwatch", *trend_run(None, seed)) for seed in range(50))
-    assert sum(map(forecast_drives.times_raised, warned)) / 200 < 0.1
-
-
-def test_the_range_holds_far_ahead_on_the_shapes_of_real_drives(data):
-    runs = [trend_run(shape, seed) for seed, shape in enumerate(forecast_drives.shapes(data) * 4)]
-    assert [forecast_drives.coverage(runs, step) for step in (2, 5)] == pytest.approx([0.8, 0.8], abs=0.06)
-
-
-@pytest.mark.parametrize(("warns", "lead_min"), [("0011", 5), ("0001", 0), ("1110", None), ("00001", None)])
-def test_only_a_warning_that_stands_before_the_onset_is_ahead_of_it(warns, lead_min):
-    assert forecast_drives.lead_min(forecast_drives.Drive([], [], 4), [each == "1" for each in warns]) == lead_min
 
 
 @pytest.mark.parametrize(

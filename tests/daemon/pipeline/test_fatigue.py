@@ -4,12 +4,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from alerts.policy import Alert
-from benchmarks import forecast_lapses
-from benchmarks.eye_traces import FATIGUE_OR_CLOSURE, messages_of, raised
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline.fatigue import Fatigue
 from daemon.vehicle.state import VehicleState
+from simulation.playback import FATIGUE_OR_CLOSURE, messages_of, raised
 from tests.forecast.lapses.eyes import RESTED, openness, signed
 from vision.driver import DriverState
 from vision.driver.closures import Closure
@@ -102,8 +101,3 @@ def test_the_stored_baseline_is_that_of_the_named_driver_who_sits_down_first():
 
     assert baseline_factor("Ann", 0) is not None
     assert (baseline_factor(None, 0), baseline_factor("Ann", 0, 21)) == (None, None)
-
-
-def test_a_real_driver_who_tires_starts_fine_and_does_not_end_so(data):
-    first, *_, last = forecast_lapses.replay(data / "drives/raja_s1_trace.csv").forecasts
-    assert (first["outlook"], last["outlook"] in ("watch", "tired")) == ("fine", True)

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from benchmarks.eye_traces import raised
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
+from simulation.playback import raised
 from vision.observation import Face, Observation
 
 CLOSURES = {"microsleep", "sleep", "unresponsive"}

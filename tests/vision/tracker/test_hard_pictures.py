@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.eye_traces import messages_of, raised
+from simulation.playback import messages_of, raised
 from vision.drawing import draw_driver
 from vision.settings import VisionSettings
 from vision.tracker import Tracker

@@ -1,0 +1,1 @@
+"""Eyes, blinks, closures and yawns, on real recordings."""

@@ -1,0 +1,1 @@
+"""Vehicle signals and the headway rules."""

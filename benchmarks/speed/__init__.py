@@ -1,0 +1,1 @@
+"""What the monitor costs in time, memory and disk."""

@@ -1,0 +1,58 @@
+"""CPU per frame beside MediaPipe Tasks: `python -m benchmarks.speed [ROUNDS]`.
+
+Needs the `mediapipe` extra. Each contender runs in a process of its own, with the network cut off.
+"""
+
+import json
+import subprocess
+import sys
+
+from simulation.sources import DATA
+
+_FINDS_THE_FACE = 0.5  # of the frames
+
+
+def run(name, condition, path):
+    command = ["unshare", "-rn", sys.executable, "-m", "benchmarks.speed.contender", name, condition, path]
+    result = subprocess.run(command, capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(f"{name} failed. Is the 'mediapipe' extra installed?\n{result.stderr}")
+    return json.loads(result.stdout)
+
+
+def best_of(rounds, names, condition, path):
+    """Contenders take turns, and each keeps its quickest round."""
+    results = [{name: run(name, condition, path) for name in names} for _ in range(rounds)]
+    return {name: min((each[name] for each in results), key=lambda result: result["cpu_s"]) for name in names}
+
+
+def print_costs(title, clips):
+    def total(name, key):
+        return sum(clip[name][key] for clip in clips)
+
+    frames, peer_s, decoding_s = (total("peer", key) for key in ("frames", "cpu_s", "decoding_s"))
+    cells = [
+        f"{name} {1000 * total(name, 'cpu_s') / frames:.2f} ms, {total(name, 'cpu_s') / peer_s:.3f}, "
+        f"{(total(name, 'cpu_s') + total(name, 'decoding_s')) / (peer_s + decoding_s):.3f}, "
+        f"{total(name, 'inferences') / frames:.0%}, "
+        f"{total(name, 'seen') / len(clips):.0%}, {max(clip[name]['peak_mb'] for clip in clips):.0f} MB"
+        for name in clips[0]
+    ]
+    print(f"| {title} | {' | '.join(cells)} |", flush=True)
+
+
+def main(rounds):
+    print("CPU per frame, ratio to the peer, the same with JPEG decoding, frames inferred, face seen, peak memory")
+    paths = sorted(DATA.glob("*/car_*"))
+    for condition, names in (("as recorded", ["every frame"]), ("shaken and noisy", [])):
+        clips = {}
+        for path in paths:
+            clips[path] = best_of(rounds, ["peer", "default"], condition, path) | best_of(1, names, condition, path)
+            print_costs(f"{path.stem}, {condition}", [clips[path]])
+        print_costs(f"all {len(clips)}, {condition}", list(clips.values()))
+        paths = [path for path, clip in clips.items() if clip["peer"]["seen"] > _FINDS_THE_FACE]
+        print_costs(f"the {len(paths)} where the peer finds the face", [clips[path] for path in paths])
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 2)

@@ -1,0 +1,1 @@
+"""From a drive to its pictures. Only `renderer` needs OpenGL, so nothing is imported here."""

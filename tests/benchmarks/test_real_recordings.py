@@ -1,0 +1,44 @@
+"""The accuracy that docs/accuracy.md reports, held as floors."""
+
+import pytest
+
+from benchmarks.accuracy import blinks, closures, conditions, eye_traces, videos
+from simulation.sources import DATA
+from training.labelled_traces import count_matches
+
+
+@pytest.mark.parametrize("name", videos.EXPECTED)
+def test_each_clip_gives_what_it_shows_in_each_condition(data, name):
+    holds = {condition: videos.EXPECTED[name](clip) for condition, clip in videos.watch(data / "video" / name).items()}
+    assert holds == dict.fromkeys(videos.TABLE_CONDITIONS, True)
+
+
+@pytest.mark.parametrize("name", [path.name for path in sorted(DATA.glob("cabs/*.mp4"))] or ["absent"])
+def test_in_each_cab_closures_are_caught_in_time_and_none_is_made_up(data, name):
+    clip = next(clip for clip in closures.clips(data) if clip.path.name == name)
+    seen = closures.observe(conditions.frames(clip.path))
+    alerts = closures.lidwatch(seen)
+    counts = closures.judge(clip, alerts, seen[-1].t)
+    assert (counts["caught"], counts["false"]) == (len(clip.closures), 0)
+    assert ("distraction" in {kind for _, kind in alerts}) == any(end - start > 3 for start, end in clip.looks_away)
+
+
+def test_blinks_of_awake_people_are_found_with_no_alert(data):
+    f1, alerts = eye_traces.score_blinks(data, eye_traces.lidwatch, "mediapipe")
+    assert f1 >= 0.95
+    assert alerts == 0
+
+
+def test_most_impaired_people_get_an_alert_and_at_most_one_rested_one_does(data):
+    groups = eye_traces.score_vigilance(data, eye_traces.lidwatch)
+    assert (len(groups["impaired"]), len(groups["rested"])) == (16, 7)
+    assert sum(groups["impaired"]) >= 13 and sum(groups["rested"]) <= 1
+
+
+def test_a_labelled_blink_is_matched_only_once_and_only_within_three_frames():
+    labelled = [(1.0, 1.2), (5.0, 5.2)]
+    assert count_matches([(0.8, 0.9), (1.1, 1.2), (5.34, 5.4)], labelled) == 1
+
+
+def test_blinks_are_found_in_recordings_that_were_left_out(data):
+    assert blinks.f1(blinks.fitted_without(data, blinks.SPLITS["each pair"])) >= 0.95
