@@ -1,0 +1,56 @@
+"""The scorecard of docs/accuracy.md. Whatever is not cached yet is rendered first, which takes about an hour."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.drives import chain, moments, tables
+from benchmarks.drives.runs import Run, real_clips, run_clip, run_drive
+from daemon.errors import UserError
+from simulation.cache import on_all_cores
+from simulation.catalogue import SETS
+from simulation.sources import DATA
+
+_TITLES = {
+    "real": "Real clips, model-labelled",
+    "held-out": "Simulated: the four people who are held out",
+    "development": "Simulated: the ten people on whom fitting and tuning are allowed",
+    "traces": "Simulated: from camera to forecast",
+}
+
+
+def _print_card(runs: Sequence[Run], worst: int) -> None:
+    groups = [tables.groups(runs)] if runs[0].groups else []
+    print(tables.false_alarms(runs), tables.events(runs), *groups, moments.worst(runs, worst), sep="\n", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.drives", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_TITLES)}; all by default")
+    parser.add_argument("--worst", type=int, default=5, metavar="N", help="how many moments of each kind to list")
+    parser.add_argument("--show", nargs=2, metavar=("NAME", "SECONDS"), help="write that moment as an annotated video")
+    parser.add_argument("--output", type=Path, default=Path("moment.mp4"), help="where --show writes")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(_TITLES):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}; choose from {', '.join(_TITLES)}")
+    if not DATA.is_dir():
+        parser.error(f"the recordings are looked for in {DATA}, which is not there")
+    if args.show:
+        try:
+            moments.show(args.show[0], float(args.show[1]), args.output)
+        except (ValueError, UserError) as error:
+            parser.error(str(error))
+        print(f"Wrote {args.output}")
+        return
+    for part in args.parts or _TITLES:
+        print(f"## {_TITLES[part]}\n", flush=True)
+        if part == "traces":
+            print(chain.report(list(on_all_cores(chain.compare, SETS[part]))))
+        elif part == "real":
+            _print_card(list(on_all_cores(run_clip, real_clips())), args.worst)
+        else:
+            _print_card(list(on_all_cores(run_drive, SETS[part])), args.worst)
+
+
+if __name__ == "__main__":
+    main()
