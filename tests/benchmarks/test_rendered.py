@@ -11,7 +11,7 @@ from simulation import cache
 from simulation.drive import Drive, Plan
 from simulation.truth import frames_of, labels_of
 
-SCENE = Plan("nod", "sleepy", "white_f", "dash", "day", "nothing", 40, fps=10)
+SCENE = Plan("short scene", "sleepy", "hispanic_m", "dash", "day", "nothing", 40, fps=10)
 pytestmark = pytest.mark.usefixtures("opengl")
 
 
