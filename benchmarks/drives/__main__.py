@@ -20,8 +20,8 @@ _TITLES = {
 
 
 def _print_card(runs: Sequence[Run], worst: int) -> None:
-    groups = [tables.groups(runs)] if runs[0].groups else []
-    print(tables.false_alarms(runs), tables.events(runs), *groups, moments.worst(runs, worst), sep="\n", flush=True)
+    rendered = [tables.groups(runs), tables.gaze(runs)] if runs[0].groups else []
+    print(tables.false_alarms(runs), tables.events(runs), *rendered, moments.worst(runs, worst), sep="\n", flush=True)
 
 
 def main() -> None:

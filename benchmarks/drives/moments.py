@@ -94,6 +94,8 @@ def show(name: str, t: float, output: Path) -> None:
     """The monitor runs from the start, so that it has learned what it had then. The truth is written on the picture."""
     path, labels, log = _source(name)
     config, video = Config(), VideoFile(path)
+    if not 0 <= t <= (video.duration_s or t):
+        raise ValueError(f"{name} has no moment at {t:g} s; it lasts {video.duration_s or 0:.0f} s")
     messages: list[Message] = []
     vehicle = open_vehicle(config.vehicle, live=False, log=log) if log else None
     tracker = Tracker(config.vision)

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from benchmarks.accuracy import closures
 from benchmarks.accuracy.conditions import frames
+from benchmarks.drives import gaze
 from benchmarks.drives.scoring import Score, alarms_in, score
 from simulation import cache
 from simulation.drive import Drive, Plan
 from simulation.playback import messages_of
+from simulation.signals import Floats
 from simulation.sources import DATA
-from simulation.truth import Event, Labels, labels_of
+from simulation.truth import Event, Labels, frames_of, labels_of
 
 
 class Run(NamedTuple):
@@ -18,12 +20,14 @@ class Run(NamedTuple):
     labels: Labels
     score: Score
     awake: bool  # False for a drive that is one closure after another, whose moments between are no ordinary driving
+    gaze_errors_deg: dict[str, Floats]
 
 
 def run_drive(plan: Plan) -> Run:
     drive = Drive(plan)
     labels, cab = labels_of(drive), drive.cab
-    messages = messages_of(cache.observations(drive), speed_log=cache.speed_log(drive))
+    seen = cache.observations(drive)
+    messages = messages_of(seen, speed_log=cache.speed_log(drive))
     groups = {
         "person": plan.person,
         "camera": cab.place,
@@ -32,7 +36,8 @@ def run_drive(plan: Plan) -> Run:
         "wearing": cab.wear,
         "frames a second": "10 or 12" if cab.fps < 15 else "15 to 30",
     }
-    return Run(plan.name, groups, labels, score(labels, alarms_in(messages, plan.length_s)), plan.story == "awake")
+    found = score(labels, alarms_in(messages, plan.length_s))
+    return Run(plan.name, groups, labels, found, plan.story == "awake", gaze.errors_deg(frames_of(drive), seen))
 
 
 def real_clips() -> list[closures.Clip]:
@@ -48,4 +53,4 @@ def clip_labels(clip: closures.Clip, length_s: float) -> Labels:
 def run_clip(clip: closures.Clip) -> Run:
     seen = closures.observe(frames(clip.path))
     labels = clip_labels(clip, seen[-1].t)
-    return Run(clip.path.name, {}, labels, score(labels, alarms_in(messages_of(seen), labels.length_s)), awake=True)
+    return Run(clip.path.name, {}, labels, score(labels, alarms_in(messages_of(seen), labels.length_s)), True, {})

@@ -8,7 +8,7 @@ from scipy import stats
 from alerts.closures import CLOSURE_KINDS
 from benchmarks.drives.runs import Run
 from benchmarks.drives.scoring import Outcome, joined
-from simulation.driver.glances import TARGETS
+from simulation.driver.glances import TARGETS, ZONES
 
 Row = Sequence[object]
 _KINDS = {
@@ -112,3 +112,12 @@ def groups(runs: Sequence[Run]) -> str:
             rows.append((f"{by}: {name}", *shares, hours, _rate(ours, CLOSURE_KINDS), _rate(ours, ("distraction",))))
     header = "closures caught", "long looks caught", "hours awake", "false closure alarms an hour"
     return table(("", *header, "false `distraction` an hour"), rows)
+
+
+def gaze(runs: Sequence[Run]) -> str:
+    by_run = [run.gaze_errors_deg for run in runs if run.gaze_errors_deg]
+    errors_deg = {zone: np.concatenate([each[zone] for each in by_run]) for zone in ZONES}
+    errors_deg["all"] = np.concatenate(list(errors_deg.values()))
+    medians_deg = np.array([np.median(each, axis=0) for each in errors_deg.values()])
+    rows = ([axis, *(f"{each:.1f}°" for each in medians_deg[:, n])] for n, axis in enumerate(("across", "down")))
+    return table(("median error of the gaze, by true zone", *errors_deg), rows)
