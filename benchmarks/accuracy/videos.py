@@ -1,5 +1,7 @@
 """What each real clip should give, and whether it does. The expectations are model-labelled, from sampled frames."""
 
+import numpy as np
+
 from benchmarks.accuracy.closures import CLOSURES
 from benchmarks.accuracy.conditions import CONDITIONS, frames
 from simulation.playback import messages_of, raised
@@ -17,7 +19,7 @@ def watch(path):
             if (image := CONDITIONS[condition](recorded, number)) is not None:
                 observations.append(tracker.observe(t, image))
                 if tracker.points is not None:
-                    places.append(tracker.points[:, 0].mean() / image.shape[1])
+                    places.append(tracker.points[:, :2].mean(axis=0) / image.shape[1::-1])
     return {condition: Watched(observations, places) for condition, (_, observations, places) in runs.items()}
 
 
@@ -51,7 +53,12 @@ def _one_yawn(clip):
 
 
 def _one_face(clip):
-    return clip.share("unknown") < 0.3 and max(clip.places) - min(clip.places) < 0.1
+    return clip.share("unknown") < 0.3 and np.ptp(clip.places, axis=0)[0] < 0.1
+
+
+def _the_real_face(clip):
+    """It is in the top third of the picture, above a larger one that is printed on a shirt."""
+    return _one_face(clip) and max(y for _, y in clip.places) < 1 / 3
 
 
 def _talks(clip):
@@ -69,7 +76,7 @@ EXPECTED = {
     "smile.mp4": lambda clip: clip.share("open") > 0.85 and not clip.closures,
     "face_then_none.mov": lambda clip: clip.share("unknown", start=3) == 1 and not clip.closures,
     "two_faces.gif": _one_face,
-    "printed_face.mkv": _one_face,
+    "printed_face.mkv": _the_real_face,
     "talks_glasses.mpg": _talks,
     "talks_dark_skin.mpg": _talks,
 }

@@ -53,4 +53,8 @@ def clip_labels(clip: closures.Clip, length_s: float) -> Labels:
 def run_clip(clip: closures.Clip) -> Run:
     seen = closures.observe(frames(clip.path))
     labels = clip_labels(clip, seen[-1].t)
-    return Run(clip.path.name, {}, labels, score(labels, alarms_in(messages_of(seen), labels.length_s)), True, {})
+    alarms = alarms_in(messages_of(seen), labels.length_s)
+    if clip.path.parent.name == "video":
+        # Its looks away are not labelled, so a warning of one is neither right nor wrong.
+        alarms = [alarm for alarm in alarms if alarm.kind != "distraction"]
+    return Run(clip.path.name, {}, labels, score(labels, alarms), True, {})

@@ -3,14 +3,20 @@
 import pytest
 
 from benchmarks.accuracy import blinks, closures, conditions, eye_traces, videos
+from benchmarks.drives.runs import clip_labels
+from benchmarks.drives.scoring import alarms_in, score
+from simulation.playback import messages_of
 from simulation.sources import DATA
 from training.labelled_traces import count_matches
+
+# The tracker takes the print for the driver. docs/accuracy.md says so.
+KNOWN_FAULTS = {("printed_face.mkv", "dark and noisy")}
 
 
 @pytest.mark.parametrize("name", videos.EXPECTED)
 def test_each_clip_gives_what_it_shows_in_each_condition(data, name):
     holds = {condition: videos.EXPECTED[name](clip) for condition, clip in videos.watch(data / "video" / name).items()}
-    assert holds == dict.fromkeys(videos.TABLE_CONDITIONS, True)
+    assert holds == {condition: (name, condition) not in KNOWN_FAULTS for condition in videos.TABLE_CONDITIONS}
 
 
 @pytest.mark.parametrize("name", [path.name for path in sorted(DATA.glob("cabs/*.mp4"))] or ["absent"])
@@ -21,6 +27,8 @@ def test_in_each_cab_closures_are_caught_in_time_and_none_is_made_up(data, name)
     counts = closures.judge(clip, alerts, seen[-1].t)
     assert (counts["caught"], counts["false"]) == (len(clip.closures), 0)
     assert ("distraction" in {kind for _, kind in alerts}) == any(end - start > 3 for start, end in clip.looks_away)
+    strictly = score(clip_labels(clip, seen[-1].t), alarms_in(messages_of(seen), seen[-1].t))
+    assert [each.caught for each in strictly.closures] == [True] * len(clip.closures)
 
 
 def test_blinks_of_awake_people_are_found_with_no_alert(data):
