@@ -29,9 +29,14 @@ class Interval(NamedTuple):
 
 
 def _intervals(messages: Sequence[Message]) -> list[dict[str, Any]]:
-    intervals, forecasts = ([each for each in messages if each["topic"] == name] for name in ("interval", "forecast"))
-    pairs = zip(intervals, forecasts, strict=True)
-    return [{**each, "lapse_risk": after["lapse_risk"], "outlook": after["outlook"]} for each, after in pairs]
+    """An interval that gets no forecast has None for both."""
+    intervals: list[dict[str, Any]] = []
+    for each in messages:
+        if each["topic"] == "interval":
+            intervals.append({**each, "lapse_risk": None, "outlook": None})
+        elif each["topic"] == "forecast":
+            intervals[-1].update(lapse_risk=each["lapse_risk"], outlook=each["outlook"])
+    return intervals
 
 
 def compare(plan: Plan) -> list[Interval]:
