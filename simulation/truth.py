@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation.cab.obstacles import hides
+from simulation.cab.setting import FACE_M
 from simulation.drive import EYES_M, Drive
 from simulation.driver.glances import ZONES
 from simulation.driver.lids import SHUT_BELOW
@@ -75,6 +76,14 @@ def eyes_in_view(drive: Drive) -> Flags:
             shows &= ~hides(obstacle, cab, place_m)
         columns.append(shows)
     return np.column_stack(columns)
+
+
+def pose_from_camera_deg(drive: Drive) -> Floats:
+    """The head's yaw and pitch at each step as the tracker gives them: 0 when it faces the camera."""
+    axes = drive.cab.camera_axes
+    facing, sight = drive.head_turns[:, :, 2] @ axes.T, (drive.place_of(FACE_M) - drive.cab.camera_m) @ axes.T
+    turned = np.column_stack([np.arctan2(facing[:, 0], -facing[:, 2]), np.arcsin(facing[:, 1])])
+    return np.asarray(np.degrees(turned + np.arctan2(sight[:, :2], sight[:, 2:])))
 
 
 def frames_of(drive: Drive) -> Frames:

@@ -33,6 +33,7 @@ class Face(NamedTuple):
     eyes_pitch_deg: float = 0.0
     lids: Lids | None = None  # None without the eye network
     person: int = 0  # counts up when the tracker moves to someone else's face
+    eyes_error_deg: float | None = None  # how far off the eye network expects the eyes' two angles to be
 
 
 class Observation(NamedTuple):

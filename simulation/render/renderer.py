@@ -33,7 +33,7 @@ class Renderer:
     def __init__(self, drive: Drive) -> None:
         self._drive, cab, pose = drive, drive.cab, drive.pose
         chance = drive.plan.chance("picture")
-        bust = Bust(drive.bust)
+        self.bust = bust = Bust(drive.bust)
         self._figure = Figure(chance, bust, cab, cab.wear, drive.brim, 1024)
         self._weights = bust.weights(
             pose.openness * drive.eye_opening * bust.gap_m, pose.eyes_deg[:, 1], pose.expression
@@ -63,6 +63,17 @@ class Renderer:
         self._draw(picture, step, "eyes", self._box(step, _AROUND_EYES_M), _FINER)
         return picture
 
+    def close_up(self, step: int, places_m: Floats, margin_m: float, px_per_m: float) -> tuple[Image, Floats]:
+        """Only what is round these places on the head, at any scale. Also gives their pixels in it."""
+        cab = self._drive.cab
+        finer = px_per_m * float(np.linalg.norm(places_m.mean(axis=0) - cab.camera_m)) / cab.focal_px
+        pixels, margin_px = cab.pixels_of(places_m), margin_m * px_per_m / finer
+        corner, size = pixels.min(axis=0) - margin_px, np.ceil((np.ptp(pixels, axis=0) + 2 * margin_px) * finer)
+        self._figure.shape(self._weights[step])
+        size_px = int(size[0]), int(size[1])
+        drawn = self._drawn(step, "head", (*corner, *size / finer), size_px, _FINER)
+        return drawn, (pixels - corner) * finer - 0.5
+
     def _box(self, step: int, on_head_m: Floats) -> Box:
         drive, size_px = self._drive, self._drive.cab.size_px
         corners = drive.cab.pixels_of(on_head_m @ drive.head_turns[step].T + drive.pose.shift_m[step])
@@ -71,9 +82,14 @@ class Renderer:
         return left, top, right - left, bottom - top
 
     def _draw(self, picture: Image, step: int, part: Literal["head", "eyes"], box: Box, finer: int) -> None:
-        drive, size_px = self._drive, box[2:]
-        if not all(size_px):
-            return
+        if all(box[2:]):
+            drawn = self._drawn(step, part, box, box[2:], finer)
+            _paste(picture, drawn, _solid(drawn), box[:2])
+
+    def _drawn(
+        self, step: int, part: Literal["head", "eyes"], box: Sequence[float], size_px: tuple[int, int], finer: int
+    ) -> Image:
+        drive = self._drive
         canvas.begin((finer * size_px[0], finer * size_px[1]))
         scene = self._scene(step, box)
         for obstacle, model in zip(drive.obstacles, self._obstacles, strict=True):
@@ -82,8 +98,7 @@ class Renderer:
         pose: Uniforms = {"head": drive.head_turns[step], "eyes": self._eye_turns[step]}
         lenses: Uniforms = {"mirrored": self._mirrored[step], "window": self._window[step], "glint": self._glint[step]}
         self._figure.draw(part, scene | pose | lenses | {"shift": drive.pose.shift_m[step]})
-        drawn = cast(Image, cv2.resize(canvas.read(), size_px, interpolation=cv2.INTER_AREA))
-        _paste(picture, drawn, _solid(drawn), box[:2])
+        return cast(Image, cv2.resize(canvas.read(), size_px, interpolation=cv2.INTER_AREA))
 
     def _draw_shoulders(self) -> tuple[Image, Image]:
         """Once, with a margin all round. They are then only moved about."""
@@ -95,7 +110,7 @@ class Renderer:
         drawn = canvas.read()
         return drawn, _solid(drawn)
 
-    def _scene(self, step: int, box: Box) -> Uniforms:
+    def _scene(self, step: int, box: Sequence[float]) -> Uniforms:
         cab, light, corner_px, size_px = self._drive.cab, self._drive.light, box[:2], box[2:]
         scale_x, scale_y = (2 * cab.focal_px / size for size in size_px)
         off_x, off_y = (

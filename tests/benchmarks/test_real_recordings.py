@@ -31,6 +31,11 @@ def test_in_each_cab_closures_are_caught_in_time_and_none_is_made_up(data, name)
     assert [each.caught for each in strictly.closures] == [True] * len(clip.closures)
 
 
+@pytest.mark.parametrize("name", ["desk_white_mask.mp4", "desk_glasses_blue_reflections.mp4"])
+def test_a_mask_and_reflections_on_an_awake_stranger_raise_nothing(data, name):
+    assert closures.lidwatch(closures.observe(conditions.frames(data / "strangers" / name))) == []
+
+
 def test_blinks_of_awake_people_are_found_with_no_alert(data):
     f1, alerts = eye_traces.score_blinks(data, eye_traces.lidwatch, "mediapipe")
     assert f1 >= 0.95

@@ -1,29 +1,48 @@
 """Train the eye network, and score it on the people who were left out."""
 
 import argparse
+import functools
 from pathlib import Path
 
-import cv2
+import numpy as np
 
+from simulation.cache import on_all_cores
 from training.eyes.examples import FOLDS, examples, photographs
-from training.eyes.export import to_tflite
-from training.eyes.fitting import fit
+from training.eyes.export import from_tflite, to_tflite
+from training.eyes.rendered import renders
 from training.eyes.scoring import accuracy
 from vision.tracker.eye_network import HEIGHT_PX, WEIGHTS_PATH, WIDTH_PX
 
-parser = argparse.ArgumentParser(prog="python -m training.eyes", description=__doc__)
-parser.add_argument("photographs", type=Path, help="mrl.npz")
-parser.add_argument(
-    "--fold", type=int, choices=range(FOLDS), default=0, help="which quarter of the people to leave out"
-)
-parser.add_argument("--examples", type=int, default=1_000_000)
-parser.add_argument("--epochs", type=int, default=8)
-parser.add_argument("--seed", type=int, default=0)
-parser.add_argument("--output", type=Path, default=WEIGHTS_PATH)
-args = parser.parse_args()
+# Examples are made in this many parts, each with its own seed, so that the number of cores changes nothing.
+_PARTS = 10
 
-cv2.setNumThreads(0)
-learned, left_out = photographs(args.photographs, args.fold)
-layers = fit(*examples(learned, args.examples, args.seed), args.epochs, args.seed)
-args.output.write_bytes(to_tflite(layers, (2, HEIGHT_PX, WIDTH_PX, 1)))
-print(f"right on {len(left_out.images)} pictures of people left out:", accuracy(args.output, left_out))
+
+def main() -> None:
+    # Imported here, so that the workers do not wait for PyTorch.
+    from training.eyes.fitting import fit
+
+    parser = argparse.ArgumentParser(prog="python -m training.eyes", description=__doc__)
+    parser.add_argument("photographs", type=Path, help="mrl.npz")
+    parser.add_argument(
+        "--fold", type=int, choices=range(FOLDS), default=0, help="which quarter of people to leave out"
+    )
+    parser.add_argument("--begin-with", type=Path, metavar="WEIGHTS", help="a network that left out the same people")
+    parser.add_argument("--settings", type=int, default=200, help="how many busts, cabs and lights to render")
+    parser.add_argument("--examples", type=int, default=500_000)
+    parser.add_argument("--epochs", type=int, default=7)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--output", type=Path, default=WEIGHTS_PATH)
+    args = parser.parse_args()
+
+    earlier = from_tflite(args.begin_with.read_bytes()) if args.begin_with else []
+    learned, left_out = photographs(args.photographs, args.fold)
+    make = functools.partial(examples, learned, renders(args.settings, args.seed), args.examples // _PARTS)
+    parts = on_all_cores(make, range(_PARTS * args.seed, _PARTS * (args.seed + 1)))
+    pictures, answers = map(np.concatenate, zip(*parts, strict=True))
+    layers = fit(pictures, answers, args.epochs, args.seed, earlier)
+    args.output.write_bytes(to_tflite(layers, (2, HEIGHT_PX, WIDTH_PX, 1), numbers=2))
+    print(f"right on {len(left_out.images)} pictures of people left out:", accuracy(args.output, left_out))
+
+
+if __name__ == "__main__":
+    main()

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 
 SIZE_PX, EYE_PX = 64, 32
+_BALL_RADIUS = 0.42
 # Places are in eye widths from the middle of the line between the corners.
 _DOWN, _ACROSS = ((np.mgrid[:SIZE_PX, :SIZE_PX] - (SIZE_PX - 1) / 2) / EYE_PX).astype(np.float32)
 
@@ -28,8 +29,8 @@ def _inside(distance: Floats) -> Floats:
     return cast(Floats, np.clip(distance * EYE_PX + 0.5, 0, 1))
 
 
-def draw_eye(chance: np.random.Generator, gap: float) -> Floats:
-    """An eye whose lids are `gap` of its width apart. Skin is about 1."""
+def draw_eye(chance: np.random.Generator, gap: float, yaw_deg: float = 0.0) -> Floats:
+    """An eye whose lids are `gap` of its width apart, looking `yaw_deg` to the right. Skin is about 1."""
     any_of = chance.uniform
     x = _ACROSS[:1] / any_of(0.92, 1.08)
     y = _DOWN - any_of(-0.12, 0.12) * x
@@ -58,7 +59,7 @@ def draw_eye(chance: np.random.Generator, gap: float) -> Floats:
     hairs = 1 + 0.15 * mottle(chance, (12, 24), y.shape)
     skin *= 1 - any_of(0.1, 0.75) * hairs * _bell(y - brow, any_of(0.06, 0.17)) * _bell(x - any_of(-0.3, 0.3), 0.9)
 
-    iris_x, radius = float(np.clip(chance.normal(0, 0.13), -0.3, 0.3)), any_of(0.18, 0.25)
+    iris_x, radius = _BALL_RADIUS * np.sin(np.radians(yaw_deg)), any_of(0.18, 0.25)
     iris_y = sag - any_of(0.35, 0.7) * max(gap, any_of(0.1, 0.3))
     from_pupil = np.hypot(x - iris_x, y - iris_y)
     ball = np.exp(any_of(-0.75, 0.4)) * (1 - any_of(0, 2.2) * np.minimum(x * x, 0.25)) * np.ones_like(y)

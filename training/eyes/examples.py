@@ -7,13 +7,17 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from simulation.signals import Chance
 from training.eyes import drawn
 from training.eyes.drawn import Floats
+from training.eyes.rendered import Renders
 from training.eyes.spoiling import Spoiled
 from vision.tracker.eye_network import HEIGHT_PX, WIDTH_PX
 
 _PHOTO_EYE_PX = 24
-_DRAWN_SHARE = 0.45
+_RENDERED_SHARE, _DRAWN_SHARE = 0.42, 0.22
+_POSE_STRAYS_DEG = 5.0  # as the tracker's does from the truth
+_BLIND_GAP = 0.02
 FOLDS = 4
 
 
@@ -46,29 +50,81 @@ def _fair_shares(photos: Photographs) -> NDArray[np.float64]:
     return cast(NDArray[np.float64], weights)
 
 
-def examples(photos: Photographs, count: int, seed: int) -> tuple[NDArray[np.uint8], Floats]:
-    """Pictures, and for each: shut (0 to 1), covered (0 to 1), and the gap (NaN for an open photograph)."""
+class Answer(NamedTuple):
+    """What is right for one picture, and the pose that comes with it. NaN is not known."""
+
+    shut: float  # 0 to 1
+    covered: float  # 0 to 1
+    gap: float
+    eye_yaw_deg: float
+    eye_pitch_deg: float
+    head_yaw_deg: float
+    head_pitch_deg: float
+
+
+class _Source(NamedTuple):
+    eye: Spoiled
+    answer: Answer
+    harshness: float = 1.0
+    has_glasses: bool = False
+
+
+def _shut_at(gap: float) -> float:
+    return float(np.interp(gap, (0.03, 0.08), (1, 0)))
+
+
+def _drawn(chance: Chance) -> _Source:
+    gap = chance.uniform(0, 0.012) if chance.random() < 0.45 else 0.04 + 0.41 * chance.beta(1.4, 2.0)
+    yaw_deg = float(np.clip(chance.normal(0, 18), -45, 45))
+    eye = Spoiled(chance, drawn.draw_eye(chance, gap, yaw_deg), drawn.EYE_PX, 1.0)
+    facing = abs(eye.across) == 1
+    pose_deg = chance.normal(0, (5 if facing else 35, 12))
+    return _Source(eye, Answer(_shut_at(gap), 0, gap, yaw_deg * eye.across if facing else np.nan, np.nan, *pose_deg))
+
+
+def _photographed(chance: Chance, photos: Photographs, index: int) -> _Source:
+    image = photos.images[index].astype(np.float32) + 1
+    # Infrared flattens skin and iris alike. A steeper curve is nearer to daylight.
+    steep = np.minimum(image / np.median(image), 3) ** np.exp(chance.uniform(-0.2, 1.1))
+    squash = chance.uniform(0.5, 0.9) if chance.random() < 0.25 else chance.uniform(0.9, 1.15)
+    eye, shut = Spoiled(chance, steep.astype(np.float32), _PHOTO_EYE_PX, squash), bool(photos.shut[index])
+    pose_deg = chance.normal(0, (18 if abs(eye.across) == 1 else 35, 15))
+    answer = Answer(shut, 0, 0.0 if shut else np.nan, np.nan, np.nan, *pose_deg)
+    return _Source(eye, answer, harshness=float(chance.choice([0.2, 1.0])))
+
+
+def _rendered(chance: Chance, renders: Renders) -> _Source:
+    index = chance.integers(len(renders.images))
+    image, gap, gaze_deg, pose_deg, in_view, glasses = (each[index] for each in renders)
+    image = image.astype(np.float32) + 1
+    steep = np.minimum(image / image.mean(), 3) ** np.exp(chance.uniform(-0.5, 0.4))
+    eye = Spoiled(chance, steep.astype(np.float32), drawn.EYE_PX, chance.uniform(0.9, 1.1), posed=True)
+    answer = Answer(_shut_at(gap), not in_view, gap, *gaze_deg, *pose_deg + chance.normal(0, _POSE_STRAYS_DEG, 2))
+    return _Source(eye, answer, float(chance.choice([0.5, 1.0])), glasses)
+
+
+def examples(photos: Photographs, renders: Renders, count: int, seed: int) -> tuple[NDArray[np.uint8], Floats]:
+    """Pictures, and an `Answer` for each."""
     chance = np.random.default_rng(seed)
-    pictures, answers = np.empty((count, HEIGHT_PX, WIDTH_PX), np.uint8), np.empty((count, 3), np.float32)
+    pictures = np.empty((count, HEIGHT_PX, WIDTH_PX), np.uint8)
+    answers = np.empty((count, len(Answer._fields)), np.float32)
     for number, index in enumerate(chance.choice(len(photos.images), count, p=_fair_shares(photos))):
-        if chance.random() < _DRAWN_SHARE:
-            gap = chance.uniform(0, 0.012) if chance.random() < 0.45 else 0.04 + 0.41 * chance.beta(1.4, 2.0)
-            eye = Spoiled(chance, drawn.draw_eye(chance, gap), drawn.EYE_PX, 1.0)
-            shut, harshness = float(np.interp(gap, (0.03, 0.08), (1, 0))), 1.0
+        if (pick := chance.random()) < _RENDERED_SHARE:
+            eye, answer, harshness, has_glasses = _rendered(chance, renders)
+        elif pick < _RENDERED_SHARE + _DRAWN_SHARE:
+            eye, answer, harshness, has_glasses = _drawn(chance)
         else:
-            image = photos.images[index].astype(np.float32) + 1
-            # Infrared flattens skin and iris alike. A steeper curve is nearer to daylight.
-            steep = np.minimum(image / np.median(image), 3) ** np.exp(chance.uniform(-0.2, 1.1))
-            squash = chance.uniform(0.5, 0.9) if chance.random() < 0.25 else chance.uniform(0.9, 1.15)
-            eye = Spoiled(chance, steep.astype(np.float32), _PHOTO_EYE_PX, squash)
-            shut, harshness = float(photos.shut[index]), float(chance.choice([0.2, 1.0]))
-            gap = 0.0 if shut else np.nan
-        if chance.random() < 0.5 * harshness:
+            eye, answer, harshness, has_glasses = _photographed(chance, photos, index)
+        if chance.random() < 0.5 * harshness and not has_glasses:
             eye.add_glasses()
         if chance.random() < 0.1 * harshness:
             eye.add_hair()
-        if chance.random() < 0.06:
+        if chance.random() < 0.08:
             eye.add_cover()
         pictures[number] = eye.photographed(harshness)
-        answers[number] = shut, np.interp(eye.covered, (0.55, 0.85), (0, 1)), gap
+        answer = answer._replace(covered=max(answer.covered, float(np.interp(eye.covered, (0.55, 0.85), (0, 1)))))
+        if answer.gap < _BLIND_GAP or answer.covered == 1:
+            # Such an eye may look anywhere, and the network should be as unsure as that.
+            answer = answer._replace(eye_yaw_deg=chance.normal(0, 20), eye_pitch_deg=chance.normal(0, 20))
+        answers[number] = answer
     return pictures, answers

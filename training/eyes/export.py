@@ -1,4 +1,4 @@
-"""Writing a chain of convolutions as a LiteRT file."""
+"""Writing a chain of convolutions as a LiteRT file, and reading one back."""
 
 from typing import Any, NamedTuple
 
@@ -16,11 +16,26 @@ class Layer(NamedTuple):
     padded: bool  # so that the size is divided by the stride; a stride of 2 pads only right and bottom
 
 
-def to_tflite(layers: list[Layer], input_shape: tuple[int, int, int, int]) -> bytes:
-    """Each layer but the last is followed by a ReLU."""
-    model, graph, code = schema.ModelT(), schema.SubGraphT(), schema.OperatorCodeT()
-    code.builtinCode = code.deprecatedBuiltinCode = schema.BuiltinOperator.CONV_2D
-    model.version, model.operatorCodes, model.subgraphs, model.buffers = 3, [code], [graph], [schema.BufferT()]
+def from_tflite(content: bytes) -> list[Layer]:
+    model, layers = schema.ModelT.InitFromPackedBuf(content), []
+    graph = model.subgraphs[0]
+    for operator in graph.operators:
+        if isinstance(options := operator.builtinOptions, schema.Conv2DOptionsT):
+            tensors = (graph.tensors[index] for index in operator.inputs[1:])
+            weights, bias = (model.buffers[each.buffer].data.view("<f4").reshape(each.shape) for each in tensors)
+            layers.append(Layer(weights, bias, options.strideH, options.padding == schema.Padding.SAME))
+    return layers
+
+
+def to_tflite(layers: list[Layer], input_shape: tuple[int, int, int, int], numbers: int = 0) -> bytes:
+    """Each layer but the last is followed by a ReLU.
+
+    A second input of so many `numbers` for each picture joins as further channels, once the picture is a single point.
+    """
+    model, graph, codes = schema.ModelT(), schema.SubGraphT(), [schema.OperatorCodeT(), schema.OperatorCodeT()]
+    for code, kind in zip(codes, (schema.BuiltinOperator.CONV_2D, schema.BuiltinOperator.CONCATENATION), strict=True):
+        code.builtinCode = code.deprecatedBuiltinCode = kind
+    model.version, model.operatorCodes, model.subgraphs, model.buffers = 3, codes, [graph], [schema.BufferT()]
     graph.tensors, graph.operators = [], []
 
     def tensor(shape: Any, values: Floats | None = None) -> int:
@@ -37,7 +52,16 @@ def to_tflite(layers: list[Layer], input_shape: tuple[int, int, int, int]) -> by
     flowing = tensor(input_shape)
     graph.inputs = [flowing]
     for layer in layers:
-        channels, rows, columns, _ = layer.weights.shape
+        channels, rows, columns, taken = layer.weights.shape
+        if numbers and (height, width, len(graph.inputs)) == (1, 1, 1):
+            graph.inputs.append(tensor([batch, 1, 1, numbers]))
+            join = schema.OperatorT()
+            join.builtinOptions = schema.ConcatenationOptionsT()
+            join.builtinOptionsType, join.builtinOptions.axis = schema.BuiltinOptions.ConcatenationOptions, 3
+            join.opcodeIndex, join.inputs = 1, [flowing, graph.inputs[1]]
+            flowing = tensor([batch, 1, 1, taken])
+            join.outputs = [flowing]
+            graph.operators.append(join)
         options, operator = schema.Conv2DOptionsT(), schema.OperatorT()
         options.strideH = options.strideW = layer.stride
         options.padding = schema.Padding.SAME if layer.padded else schema.Padding.VALID

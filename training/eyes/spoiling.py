@@ -16,14 +16,20 @@ _DOWN, _ACROSS = (np.mgrid[: _SHAPE[0], : _SHAPE[1]] - (np.array(_SHAPE)[:, None
 
 
 class Spoiled:
-    """One picture on its way through. `clear` is how much of each pixel still comes from the face."""
+    """One picture on its way through. `clear` is how much of each pixel still comes from the face.
 
-    def __init__(self, chance: np.random.Generator, picture: Floats, eye_px: float, squash: float) -> None:
+    Unless it is `posed` already, it may be mirrored, and narrowed as by a turned head. `across` is the factor of that.
+    """
+
+    def __init__(
+        self, chance: np.random.Generator, picture: Floats, eye_px: float, squash: float, posed: bool = False
+    ) -> None:
         self._chance, self._any_of = chance, chance.uniform
         zoom = _EYE_PX / eye_px * np.exp(chance.normal(0, 0.09))
-        turned = self._any_of(0.55, 1) if self._happens(0.35) else 1.0
+        turned = self._any_of(0.55, 1) if self._happens(0.35) and not posed else 1.0
+        self.across = 1.0 if posed else turned * chance.choice([-1, 1])
         warp = cv2.getRotationMatrix2D((0, 0), chance.normal(0, 7), zoom)[:, :2]
-        warp = warp @ np.diag([turned * chance.choice([-1, 1]), squash])
+        warp = warp @ np.diag([self.across, squash])
         # A rim can pull the landmarks well off the eye, most often downwards.
         pulled = self._happens(0.3)
         off_px = _EYE_PX * (chance.normal((0, -0.08), (0.13, 0.17)) if pulled else chance.normal(0, 0.07, 2))

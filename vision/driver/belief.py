@@ -11,7 +11,8 @@ SHUT_BELOW = 0.2
 _RATIO_SLOPE = 10.0  # log-odds for the whole way from shut to open
 _SUREST = 4.0  # log-odds; both witnesses are wrong more often than that
 # How much more the network counts when it sees well, and both have told this driver's blinks equally.
-_NETWORK_COUNTS = 3.0
+# Dips are sought with more of the ratio, so that blinks are still found, and learned from, if the network misses them.
+_NETWORK_COUNTS, _NETWORK_COUNTS_IN_DIPS = 5.0, 3.0
 # In log-odds. A look down or a glare can hold the network just over even odds, where real sleep is well over them.
 _EVEN, _SURE_FROM = 0.5, 1.3
 _IN_VIEW_FROM = 0.2
@@ -26,6 +27,7 @@ class Belief(NamedTuple):
     lowest_openness: float  # by whichever witness sees the lids lower, as far as it sees them
     sure: float = 1.0  # 0 to 1: how fully a shut frame counts towards `microsleep`
     unclear: bool = False  # the network sees no open eye, and yet the ratio does not bear out that they are low
+    covered: bool = False  # so that the ratio is of eyes which the landmarks have made up
 
     @property
     def shut(self) -> float:
@@ -42,15 +44,16 @@ def believe(ear: float, lids: Lids | None, calibration: Calibration) -> Belief:
     if lids is None:
         return Belief(by_ratio, openness, ear, openness)
     network, ratio = lids.seen * max(calibration.network_fall, 0.1) ** 2, max(calibration.ratio_fall, 0.1) ** 2
-    share = _NETWORK_COUNTS * network / (_NETWORK_COUNTS * network + ratio)
+    share, in_dips = (network / (network + ratio / counts) for counts in (_NETWORK_COUNTS, _NETWORK_COUNTS_IN_DIPS))
     log_odds = by_ratio + share * (_bounded(lids.shut_log_odds) - by_ratio)
     doubted = lids.shut_log_odds > -_EVEN and lids.seen > 0.4
     by_gap = calibration.gap_openness(lids)
     return Belief(
         log_odds,
         openness + share * (by_gap - openness),
-        ear + share * (lids.gap + _GAP_TO_EAR - ear),
+        ear + in_dips * (lids.gap + _GAP_TO_EAR - ear),
         openness + lids.seen * min(by_gap - openness, 0.0),
         sure=min(max(log_odds / _SURE_FROM, 0.0), 1.0),
-        unclear=lids.in_view < _IN_VIEW_FROM or (doubted and log_odds < _EVEN and openness > 0.5),
+        unclear=doubted and log_odds < _EVEN and openness > 0.5,
+        covered=lids.in_view < _IN_VIEW_FROM,
     )

@@ -24,6 +24,8 @@ class Liveliness:
     def update(self, t: float, belief: Belief, blinked: bool, in_video: bool) -> Hidden | None:
         """Why the eyes should count as unseen after all, if they should."""
         step_s, self._t = min(max(t - self._t, 0.0), 0.5), t
+        if belief.covered:
+            return "unclear"
         lowness = (_REOPENED_ABOVE - belief.lowest_openness) / (_REOPENED_ABOVE - _LOW_BELOW)
         self.low_s = 0.0 if blinked or lowness <= 0 else self.low_s + step_s * min(lowness, 1.0)
         shut = belief.shut_log_odds > 0

@@ -1,7 +1,8 @@
-"""Our own small network, which reads the lids from the pixels. training/eyes makes it."""
+"""Our own small network, which reads the lids and the gaze from the pixels. training/eyes makes it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -28,10 +29,24 @@ def standardised(cuts: Iterable[NDArray[np.uint8]]) -> NDArray[np.float32]:
     return np.array(pictures, np.float32)
 
 
+class Reading(NamedTuple):
+    """Of one eye. Angles are in the head, to the picture's right and downwards."""
+
+    shut_log_odds: float
+    covered_log_odds: float
+    gap: float
+    yaw_deg: float
+    pitch_deg: float
+    # The logarithms of how many degrees it expects to be off.
+    log_yaw_error: float
+    log_pitch_error: float
+
+
 class EyeNetwork:
     def __init__(self, weights: Path = WEIGHTS_PATH) -> None:
         self._network = Network(weights)
 
-    def read(self, pair: NDArray[np.float32]) -> NDArray[np.float32]:
-        """For each of two standardised eyes: the log-odds that it is shut and that it is covered, and its gap."""
-        return self._network.run(pair)[0]
+    def read(self, pair: NDArray[np.float32], head_deg: Sequence[float] = (0.0, 0.0)) -> list[Reading]:
+        """Two standardised eyes, of a head with this yaw and pitch."""
+        self._network.fill(1, head_deg)
+        return list(map(Reading._make, self._network.run(pair)[0].tolist()))

@@ -1,6 +1,7 @@
-"""Both eyes on every frame: what the eye network reads, and how well each is seen."""
+"""Both eyes on every frame: the lids and the gaze that the eye network reads, and how well each is seen."""
 
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -21,9 +22,24 @@ def _ramp(value: float, ends: tuple[float, float]) -> float:
     return min(max((value - ends[0]) / (ends[1] - ends[0]), 0.0), 1.0)
 
 
+def _fused(left_deg: float, left_log_error: float, right_deg: float, right_log_error: float) -> tuple[float, float]:
+    """An angle from both eyes, and its error. They are wrong together, so that is the surer eye's and no less."""
+    share = 1 / (1 + math.exp(min(2 * (right_log_error - left_log_error), 20.0)))
+    return left_deg + share * (right_deg - left_deg), math.exp(min(left_log_error, right_log_error, 4.5))
+
+
+class Gaze(NamedTuple):
+    """How far the eyes are turned in the head, and how far off that is expected to be."""
+
+    yaw_deg: float = 0.0
+    pitch_deg: float = 0.0
+    error_deg: float | None = None
+
+
 class Eyes:
     def __init__(self, use_network: bool) -> None:
         self.lids: Lids | None = None
+        self.gaze = Gaze()
         self.clear = [1.0, 1.0]  # of glints, blur, hair and other cover: 0 to 1, for the picture's left and right
         self._network = EyeNetwork() if use_network else None
         self._pictures = self._marked = np.zeros((2, HEIGHT_PX, WIDTH_PX), np.float32)
@@ -38,16 +54,21 @@ class Eyes:
         self._better = int(yaw_deg < 0)
         if self._network is None:
             return
-        readings = self._network.read(self._pictures).tolist()
-        self.clear = [1 / (1 + math.exp(min(covered, 20.0))) for _, covered, _ in readings]
+        readings = self._network.read(self._pictures, face.pose_deg[:2])
+        self.clear = [1 / (1 + math.exp(min(each.covered_log_odds, 20.0))) for each in readings]
         turns = [_NEAR_EYE_DEG if side == self._better else _FAR_EYE_DEG for side in (0, 1)]
         in_view = [clear * _ramp(abs(yaw_deg), turn) for clear, turn in zip(self.clear, turns, strict=True)]
         sizes_px = (eye_px * min(cv2.mean(cut)[0] / _WELL_LIT, 1.0) for cut in cuts)
         seen = [each * _ramp(size_px, _EYE_PX) for each, size_px in zip(in_view, sizes_px, strict=True)]
         # One good eye is enough: an eye of which the network is unsure must not water down the other.
-        left, right = (each * (1 + abs(reading[0])) + 1e-6 for each, reading in zip(seen, readings, strict=True))
-        shut, _, gap = ((left * a + right * b) / (left + right) for a, b in zip(*readings, strict=True))
+        a, b = readings
+        left, right = seen[0] * (1 + abs(a.shut_log_odds)) + 1e-6, seen[1] * (1 + abs(b.shut_log_odds)) + 1e-6
+        share = right / (left + right)
+        shut, gap = a.shut_log_odds + share * (b.shut_log_odds - a.shut_log_odds), a.gap + share * (b.gap - a.gap)
         self.lids, self._better = Lids(shut, max(gap, 0.0), max(seen), max(in_view)), int(right > left)
+        yaw_deg, yaw_error_deg = _fused(a.yaw_deg, a.log_yaw_error, b.yaw_deg, b.log_yaw_error)
+        pitch_deg, pitch_error_deg = _fused(a.pitch_deg, a.log_pitch_error, b.pitch_deg, b.log_pitch_error)
+        self.gaze = Gaze(yaw_deg, pitch_deg, (yaw_error_deg + pitch_error_deg) / 2)
 
     def mark(self) -> None:
         self._marked = self._pictures

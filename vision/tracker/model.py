@@ -4,7 +4,7 @@ import contextlib
 import os
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -51,11 +51,15 @@ class Network:
         with native_chatter_hidden():
             self._interpreter = Interpreter(model_content=content, num_threads=1)
             self._interpreter.allocate_tensors()
-        self._input = self._interpreter.tensor(self._interpreter.get_input_details()[0]["index"])
+        self._inputs = [self._interpreter.tensor(detail["index"]) for detail in self._interpreter.get_input_details()]
         self._outputs = [detail["index"] for detail in self._interpreter.get_output_details()]
+
+    def fill(self, number: int, values: Sequence[float]) -> None:
+        """Set a further input, alike for each row of the batch."""
+        self._inputs[number]()[:] = values
 
     def run(self, values: NDArray[np.generic], scale: float = 1.0) -> list[NDArray[np.float32]]:
         """The outputs for `values` times `scale`, which is written straight into the input tensor."""
-        np.multiply(values, np.float32(scale), out=self._input().reshape(values.shape))
+        np.multiply(values, np.float32(scale), out=self._inputs[0]().reshape(values.shape))
         self._interpreter.invoke()
         return [self._interpreter.get_tensor(index).squeeze() for index in self._outputs]

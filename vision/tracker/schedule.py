@@ -15,7 +15,6 @@ _BLINK_S = 0.3
 # The flow makes too little of lips that part, so it is checked well before they could be a yawn.
 _MOUTH_MOVED, _MOUTH_MATTERS_ABOVE = 0.18, 0.7 * OPEN_ABOVE
 _LIDS_MOVED, _NARROW_GAP = 0.5, 0.1  # the first is a share of the wider gap
-_EYE_LIKE_ABOVE = 0.6
 _COVERED_BELOW = 0.3  # of how well the eyes were seen
 # With no eye network the landmarks must catch blinks themselves, and follow low lids closely.
 _ALONE_LIKE_ABOVE, _ALONE_LOW_EAR, _ALONE_LOW_SKIP_S = 0.85, 0.18, 0.09
@@ -46,8 +45,7 @@ class Schedule:
             return True
         gap = eyes.lids.gap
         lids_moved = abs(gap - self._gap) > _LIDS_MOVED * max(gap, self._gap, _NARROW_GAP)
-        # An open eye that no longer looks the same has glanced aside, or done something that the eye network missed.
-        if not (lids_moved or (min(gap, self._gap) > _NARROW_GAP and eyes.likeness() < _EYE_LIKE_ABOVE)):
+        if not lids_moved:
             self._eyes_alike_t = t
             # A blink is waited out, as the landmarks are a poor start for the flow then.
             if age_s >= _LONGEST_SKIP_S:

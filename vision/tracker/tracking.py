@@ -1,8 +1,6 @@
 """From frames to observations. The eye network reads every frame, and the landmark network only those that need it."""
 
 import math
-import statistics
-from collections import deque
 from collections.abc import Callable
 from typing import cast
 
@@ -14,7 +12,7 @@ from vision.settings import VisionSettings
 from vision.tracker.crops import Points
 from vision.tracker.driver_lock import DriverLock, Place
 from vision.tracker.engine import Engine
-from vision.tracker.eyes import Eyes, RatioMemory
+from vision.tracker.eyes import Eyes, Gaze, RatioMemory
 from vision.tracker.following import Follower
 from vision.tracker.geometry import Geometry, measure
 from vision.tracker.lighting import Lighting
@@ -26,8 +24,8 @@ from vision.video import tame_opencv
 
 _SMILE_LASTS_S = 0.25
 _NARROW_EAR = 0.18
-# The iris is found only between lids this far apart. Otherwise the eyes are taken to look where they usually do.
-_IRIS_EAR, _GAZES_KEPT = 0.12, 40
+# With no eye network the gaze is the landmarks', which find the iris only between lids this far apart.
+_IRIS_EAR = 0.12
 
 
 def _coloured(image: Image, in_colour: Callable[[], Image | None] | None) -> Image:
@@ -52,7 +50,6 @@ class Tracker:
         self._last = Observation(-math.inf, None)
         self._face = Face(0.0, 0.0, 0.0)
         self._ear = 0.0
-        self._gazes: deque[tuple[float, float]] = deque(maxlen=_GAZES_KEPT)
         self._hidden: Hidden | None = None
         self._smile_t = -math.inf
 
@@ -135,30 +132,27 @@ class Tracker:
         if self._lock.person != self._face.person:
             self._visibility, self._ratios = Visibility(), RatioMemory()
             self._face = Face(0.0, 0.0, 0.0, person=self._lock.person)
-            self._gazes.clear()
         face, lids = self._face, self._eyes.lids
         self._ear = geometry.ear_of(self._eyes.clear)
         if lids:
             self._ratios.note(lids.gap, self._ear)
         left, right = geometry.shares(self._eyes.clear)
-        if self._ear > _IRIS_EAR and (lids is None or lids.plainly_open):
+        if lids is None:
             yaw_deg, pitch_deg = (left * a + right * b for a, b in zip(*geometry.gazes_deg, strict=True))
-            self._gazes.append((yaw_deg, pitch_deg))
-        else:
-            yaw_deg, pitch_deg = map(statistics.median, zip(*self._gazes or [(0.0, 0.0)], strict=True))
-        face = face._replace(eyes_yaw_deg=yaw_deg, eyes_pitch_deg=pitch_deg)
+            self._eyes.gaze = Gaze(yaw_deg, pitch_deg) if self._ear > _IRIS_EAR else Gaze()
         # The blendshape network runs only when a laugh could explain low lids or an open mouth.
         if geometry.face.mouth <= (PARTED_ABOVE if self._ear < _NARROW_EAR else OPEN_ABOVE):
             face = face._replace(smile=0.0)
         elif t - self._smile_t >= _SMILE_LASTS_S:
             face, self._smile_t = face._replace(smile=self._smiles.smile(points)), t
         self._face = face
-        self._hidden = "too_far" if self._lock.too_far else self._visibility.hidden(t, image, points, right > left)
+        hidden = self._visibility.hidden(t, image, points, right > left, lids is not None and lids.plainly_open)
+        self._hidden = "too_far" if self._lock.too_far else hidden
 
     def _observation(self, t: float, follower: Follower, fresh: bool) -> Observation:
         (yaw_deg, pitch_deg, roll_deg), lids, last = follower.pose_deg, self._eyes.lids, self._face
-        gaze_deg = last.eyes_yaw_deg, last.eyes_pitch_deg
-        face = Face(yaw_deg, pitch_deg, follower.mouth, last.smile, roll_deg, *gaze_deg, lids, last.person)
+        gaze_deg, error_deg = self._eyes.gaze[:2], self._eyes.gaze.error_deg
+        face = Face(yaw_deg, pitch_deg, follower.mouth, last.smile, roll_deg, *gaze_deg, lids, last.person, error_deg)
         if self._hidden:
             return Observation(t, None, None if self._hidden == "too_far" else face, self._hidden)
         return Observation(t, self._ear if fresh or lids is None else self._ratios.ear_at(lids.gap), face)

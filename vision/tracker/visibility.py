@@ -25,6 +25,9 @@ _GLARE_LEVEL = 240
 # forehead too. Hair and caps dim it somewhat, hence the allowance.
 _LENS_SHARE, _FOREHEAD_ALLOWANCE = 0.46, 1.5
 _AVERAGE_OVER_S = 0.5
+# A shade in which the eye network has plainly seen an open eye is no dark lens: a white mask only makes the cheeks
+# bright. That holds for this long, so that the eyes can shut in it, and unless the shade deepens by this factor.
+_SEEN_THROUGH_FOR_S, _DEEPENS = 30.0, 0.7
 
 
 def why_no_face(image: Image) -> Hidden:
@@ -39,10 +42,10 @@ def _level(image: Image, points: Points) -> int:
 
 class Visibility:
     def __init__(self) -> None:
-        self._t = -math.inf
-        self._lens_share = 1.0
+        self._t = self._seen_through_t = -math.inf
+        self._lens_share = self._seen_through_share = 1.0
 
-    def hidden(self, t: float, image: Image, points: Points, right_eye: bool) -> Hidden | None:
+    def hidden(self, t: float, image: Image, points: Points, right_eye: bool, plainly_open: bool) -> Hidden | None:
         """What hides the better-seen eye, if anything."""
         skin = _level(image, points[_CHEEK_AND_NOSE[right_eye]])
         around = min(skin, _FOREHEAD_ALLOWANCE * _level(image, points[_FOREHEAD]))
@@ -50,8 +53,11 @@ class Visibility:
         # Averaged, because the shadow of a passing pole is no pair of sunglasses.
         self._lens_share += (share - self._lens_share) * -math.expm1((self._t - t) / _AVERAGE_OVER_S)
         self._t = t
+        if plainly_open:
+            self._seen_through_t, self._seen_through_share = t, share
         if skin < _DARK_SKIN_LEVEL:
             return "dark"
         if _level(image, points[_EYE[right_eye]]) > _GLARE_LEVEL:
             return "glare"
-        return "sunglasses" if self._lens_share < _LENS_SHARE else None
+        seen_through = self._seen_through_share if t - self._seen_through_t < _SEEN_THROUGH_FOR_S else 1.0
+        return "sunglasses" if self._lens_share < min(_LENS_SHARE, _DEEPENS * seen_through) else None

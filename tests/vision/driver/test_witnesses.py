@@ -1,6 +1,8 @@
 """The ratio and the eye network, when they agree and when they do not."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.vision.driver.drives import Drive, near
 from vision.observation import Lids
@@ -47,6 +49,22 @@ def test_eyes_that_no_witness_can_vouch_for_are_unknown_and_the_driver_is_told(u
     last = drive.of("sample")[-1]
     assert (last["eyes"], last["shut"], drive.active) == ("unknown", None, {"eyes_not_visible": "warning"})
     assert awake(drive, 4).active == {}
+
+
+@settings(max_examples=15)
+@given(st.floats(0, 1), st.floats(-0.5, 0.7), st.floats(0, 0.19), st.sampled_from([10, 15, 30]), st.integers(8, 25))
+def test_eyes_that_are_covered_while_the_head_stays_up_are_unseen_and_never_asleep(
+    lids, log_odds, in_view, fps, length_s
+):
+    drive = awake(Drive(fps=fps), 12).shows(length_s, lids, network=Lids(log_odds, 0.02, in_view, in_view))
+    assert (drive.alerts.keys(), drive.active) == ({"eyes_not_visible"}, {"eyes_not_visible": "warning"})
+    assert "sleep" in awake(drive, 4).shows(3.2, lids=0, network=SHUT).active
+
+
+def test_a_cover_that_passes_does_not_restart_the_clock_on_low_lids():
+    low = {"lids": 0.45, "network": Lids(-2.5, 0.126)}
+    drive = awake(Drive()).shows(8, **low).shows(0.5, network=Lids(0, 0.02, 0.05, 0.05)).shows(5, **low)
+    assert drive.alerts == {"sleep": near(32.5)}
 
 
 def test_in_a_small_dark_picture_the_ratio_is_believed_over_a_network_that_sees_only_noise():

@@ -54,6 +54,23 @@ def test_blinks_and_sleep_are_seen_through(picture_at):
     assert woken(alerts) and blinks == 3, alerts
 
 
+def shaded(image, share):
+    """Round the eyes, beside cheeks and forehead as bright as a white mask makes them."""
+    image[212:258, 245:395] = image[212:258, 245:395] * share
+    return image
+
+
+@pytest.mark.parametrize("share", [0.3, 0.4])
+def test_a_shade_through_which_open_eyes_show_is_no_pair_of_sunglasses_even_once_they_shut(share):
+    alerts, blinks = watch(lambda t: shaded(draw_driver(lids_at(t)), share))
+    assert woken(alerts) and blinks == 3 and "eyes_not_visible" not in alerts
+
+
+def test_dark_lenses_that_are_put_on_in_such_a_shade_still_hide_the_eyes():
+    alerts, _ = watch(lambda t: shaded(draw_driver(), 0.4 if t < 2 else 0.02), seconds=10, fps=10)
+    assert alerts.keys() == {"eyes_not_visible"}
+
+
 def test_it_runs_without_the_eye_network():
     assert Tracker(VisionSettings(eye_network=False)).observe(0, draw_driver()).face.lids is None
     alerts, blinks = watch(lambda t: draw_driver(lids_at(t)), eye_network=False)

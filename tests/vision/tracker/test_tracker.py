@@ -90,6 +90,22 @@ def test_the_shadow_of_a_visor_is_no_pair_of_sunglasses():
     assert watch([image] * 30)[0][-1].ear > 0.2
 
 
+def test_eyes_that_turn_are_read_on_the_very_frame_with_no_run_of_the_landmarks():
+    seen, tracker = watch(draw_driver(gaze=gaze) for gaze in [0] * 5 + [0.9] * 12 + [-0.9] * 12)
+    assert [round(each.face.eyes_yaw_deg / 25) for each in seen] == [0] * 5 + [1] * 12 + [-1] * 12
+    assert tracker.inferences == 1
+
+
+def test_the_gaze_of_shut_eyes_is_known_to_be_a_guess():
+    opened, shut = (each.face.eyes_error_deg for each in watch([draw_driver(), draw_driver(0)])[0])
+    assert opened < 8 < 12 < shut
+
+
+def test_with_no_eye_network_the_gaze_is_the_landmarks():
+    left, right = (watch([draw_driver(gaze=gaze)], eye_network=False)[0][0].face for gaze in (-0.9, 0.9))
+    assert (right.eyes_yaw_deg - left.eyes_yaw_deg > 30, right.eyes_error_deg) == (True, None)
+
+
 def test_an_empty_seat_is_searched_slowly_and_a_returning_face_is_found():
     seen, tracker = watch([np.full((480, 640, 3), 110, np.uint8)] * 150 + [draw_driver()] * 10)
     assert tracker.inferences < 55
