@@ -23,6 +23,7 @@ class Evidence(NamedTuple):
     face_unseen_s: float = 0.0
     rolling: bool = False  # too slowly to count as moving, but not standing
     speed_known: bool = False
+    still_s: float | None = None  # since the last sign of life, such as a blink or talk; None if that is not followed
 
 
 class Call(NamedTuple):

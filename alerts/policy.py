@@ -6,7 +6,7 @@ from typing import NamedTuple
 from alerts.closures import CLOSURE_KINDS
 from alerts.evidence import Call, Evidence
 from alerts.messages import LEVELS, Level
-from alerts.rules import ClosureRule, DistractionRule, VisibilityRule, looks_away
+from alerts.rules import ClosureRule, DistractionRule, UnwatchedTime, VisibilityRule, is_active, looks_away
 from alerts.settings import AlertSettings
 
 # Within a level, the most urgent first.
@@ -56,6 +56,7 @@ class Policy:
         self._closure = ClosureRule(settings)
         self._distraction = DistractionRule(settings)
         self._visibility = VisibilityRule(settings)
+        self._unwatched = UnwatchedTime(settings)
         self._active: dict[str, Alert] = {}
         self._cleared: dict[str, tuple[float, Level]] = {}
         self._t = 0.0
@@ -94,11 +95,16 @@ class Policy:
 
     def _calls(self, t: float, step_s: float, seen: Evidence) -> list[tuple[str, Call | None]]:
         closures = self._closure.update(t, step_s, seen)
-        unseen = self._visibility.update(t, step_s, seen)
+        warned = bool(closures) or "distraction" in self._active or self._visibility.unseen
+        overdue = self._unwatched.update(step_s, seen, warned)
+        unseen = self._visibility.update(t, step_s, seen, overdue)
         # One cause, one alert: shut eyes or a dead camera are not also a distraction.
         watched = (seen.moving or "distraction" in self._active) and not (closures or seen.camera_fault)
-        distraction = self._distraction.update(t, step_s, watched and looks_away(seen), seen.sure_of_road)
+        away = watched and looks_away(seen)
+        distraction = self._distraction.update(t, step_s, away, seen.sure_of_road, overdue and seen.eyes != "unknown")
         unheeded = self._distraction.unheeded if t - self._moving_t < _PARKED_AFTER_S else None
+        if unheeded and is_active(seen) and "unresponsive" not in self._active:
+            distraction, unheeded = unheeded, None
         if closures and (before := self._active.get("unresponsive")):
             # An alarm must not grow quieter because the eyes are now known to be shut.
             unheeded = Call(before.level, before.text)

@@ -12,6 +12,8 @@ _SLACK_S = 1e-6
 _AWAKE_CLEARS_S = 1.0
 _BLINK_S = 0.5
 _LOW_LIDS_S = 12.0
+# A driver who has blinked, talked or turned to and fro this lately is not unresponsive.
+_ACTIVE_WITHIN_S = 5.0
 # An empty seat may be a driver who has got out. Unless the vehicle is known to roll, the alarm ends after this long.
 _FELL_OUT_OF_SIGHT_S, _TURNED_OUT_OF_SIGHT_S = 60.0, 20.0
 _MICROSLEEP_REPEATS_WITHIN_S = 300.0
@@ -61,6 +63,10 @@ def _may_have_left(seen: Evidence, after_s: float) -> bool:
     return seen.face_unseen_s >= after_s and not (seen.speed_known and (seen.moving or seen.rolling))
 
 
+def is_active(seen: Evidence) -> bool:
+    return seen.still_s is not None and seen.still_s < _ACTIVE_WITHIN_S
+
+
 class ClosureRule:
     """`microsleep`, `sleep` and `unresponsive` pile up while the eyes stay shut, and clear together."""
 
@@ -72,7 +78,9 @@ class ClosureRule:
 
     def update(self, t: float, step_s: float, seen: Evidence) -> dict[str, Call]:
         self._unseen_s = self._unseen_s + step_s if seen.eyes == "unknown" else 0.0
-        left = _may_have_left(seen._replace(face_unseen_s=self._unseen_s), _FELL_OUT_OF_SIGHT_S)
+        # A face that is in view, with hidden eyes and no sign of life, may be a sleeper's.
+        may_sleep_on = not (seen.face_unseen_s or seen.still_s is None or is_active(seen))
+        left = _may_have_left(seen._replace(face_unseen_s=self._unseen_s), _FELL_OUT_OF_SIGHT_S) and not may_sleep_on
         if (seen.moving or seen.rolling or self._calls) and not left:
             self._raise(t, seen)
         if self._calls:
@@ -80,6 +88,7 @@ class ClosureRule:
             self._awake_s = 0.0 if asleep else self._awake_s + step_s * (seen.eyes == "open")
             # Behind sunglasses, say, nothing would ever show that the driver has woken.
             only_hidden = self._unseen_s >= _FELL_OUT_OF_SIGHT_S and not (seen.face_unseen_s or seen.shut_s)
+            only_hidden &= not may_sleep_on
             if self._awake_s >= _AWAKE_CLEARS_S or left or only_hidden:
                 self._calls, self._cleared_t, self._awake_s = {}, t, 0.0
         return self._calls
@@ -95,12 +104,12 @@ class ClosureRule:
         shut_s = max(seen.shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + _SLACK_S
         if shut_s >= settings.sleep_s:
             calls["sleep"] = Call("critical", "Wake up!")
-        if shut_s >= settings.unresponsive_s:
+        if shut_s >= settings.unresponsive_s and not is_active(seen):
             calls["unresponsive"] = Call("critical", "Wake up! Stop the vehicle")
 
 
 class DistractionRule:
-    """One long look away, or many short ones. `unheeded` is the call for `unresponsive` that follows."""
+    """One long look away, or many short ones. `unheeded` is the critical call that follows."""
 
     def __init__(self, settings: AlertSettings) -> None:
         self.unheeded: Call | None = None
@@ -110,14 +119,15 @@ class DistractionRule:
         self._away_t = self._warned_t = -math.inf
         self._call: Call | None = None
 
-    def update(self, t: float, step_s: float, off_road: bool, sure: bool = True) -> Call | None:
+    def update(self, t: float, step_s: float, off_road: bool, sure: bool = True, overdue: bool = False) -> Call | None:
         glances_s = self._glances.add(t, step_s * off_road)
         if off_road:
             self._away_t = t
             if self._away_since is None:
                 self._away_since = t
             away_s = t - self._away_since + _SLACK_S
-            if not self._call and (away_s >= self._limit_s or glances_s >= max(_GLANCES_LIMIT_S, self._limit_s)):
+            too_long = overdue or away_s >= self._limit_s or glances_s >= max(_GLANCES_LIMIT_S, self._limit_s)
+            if too_long and not self._call:
                 self._call, self._warned_t = Call("warning", "Eyes on the road"), t
             unheeded_s = min(away_s, t - self._warned_t + _SLACK_S)
             if self._call and sure and (away_s >= self._unresponsive_s or unheeded_s >= _UNHEEDED_S):
@@ -148,7 +158,7 @@ class VisibilityRule:
     def unseen(self) -> bool:
         return self._call is not None
 
-    def update(self, t: float, step_s: float, seen: Evidence) -> Call | None:
+    def update(self, t: float, step_s: float, seen: Evidence, overdue: bool = False) -> Call | None:
         if seen.camera_fault:
             self._unseen.clear()
             self._call = None
@@ -157,12 +167,30 @@ class VisibilityRule:
         unseen_s = self._unseen.add(t, step_s * unseen)
         if unseen:
             self._unseen_t = t
-            if self._call is None and unseen_s + _SLACK_S >= self._limit_s:
+            if self._call is None and (overdue or unseen_s + _SLACK_S >= self._limit_s):
                 self._call = Call("warning", _WHY_UNSEEN[seen.hidden])
         elif self._call and t - self._unseen_t >= _SEEN_CLEARS_S:
             self._unseen.clear()
             self._call = None
         return self._call
+
+
+class UnwatchedTime:
+    """Turns of hidden, shut and averted eyes add up, though each is too short for its own alert."""
+
+    def __init__(self, settings: AlertSettings) -> None:
+        self._limit_s = max(settings.eyes_not_visible_s, settings.distraction_s)
+        self._unwatched_s = self._watched_s = 0.0
+
+    def update(self, step_s: float, seen: Evidence, warned: bool) -> bool:
+        """Whether an alert is overdue. `warned` says that one is already about where the eyes are."""
+        if seen.eyes != "open" or seen.off_road:
+            self._unwatched_s, self._watched_s = self._unwatched_s + step_s, 0.0
+        elif not seen.low_s:
+            self._watched_s += step_s
+        if self._watched_s >= _BACK_ON_ROAD_S or warned or seen.camera_fault or not seen.moving:
+            self._unwatched_s = 0.0
+        return self._unwatched_s + _SLACK_S >= self._limit_s
 
 
 class DrivingTime:

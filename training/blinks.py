@@ -1,11 +1,14 @@
 """Fit the weights that tell a blink from other dips: `python -m training.blinks`.
 
-The recordings are from Eyeblink8, labelled by Fogelton and colleagues. Their blinks are all deep, so each recording is
-also used with its blinks made shallower, as the landmarks read them on other people.
+The eye ratio's weights learn from Eyeblink8, labelled by Fogelton and colleagues. Its blinks are all deep, so each
+recording is also used with them made shallower, as the landmarks read them on other people. Acted drives add other
+people's blinks, squints and looks down. The weights that go with the eye network learn from acted drives and from
+rendered video.
 """
 
+import functools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +16,25 @@ from scipy.ndimage import binary_dilation, median_filter
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from simulation import cache
+from simulation.catalogue import SETS
+from simulation.drive import Drive, Plan
+from simulation.signals import Floats
 from simulation.sources import DATA, read_rows
+from training.filter.sensors import acted_and_sensed
 from training.labelled_traces import Spans, Trace, count_matches, labelled_blinks, trace_of
-from vision.driver.blinks import WEIGHTS_PATH, DipFinder, Signs
+from vision.driver.blinking import WEIGHTS_PATH, Blinking, Signs, witness_of
+from vision.driver.calibration import Calibration
+from vision.driver.dips import Dip
+from vision.observation import Observation
+
+Examples = list[tuple[Signs, bool]]
 
 _DEPTHS = (0.4, 0.5, 0.65, 0.8, 1.0, 1.0, 1.15)
-_RIDGE = 0.03
+_RIDGE = 0.01
+_ACTED_FOR_RATIO, _ACTED_FOR_NETWORK = 60, 150
+# Of where the true lids were. A dip between the two teaches nothing.
+_BLINK_BELOW, _NO_BLINK_ABOVE = 0.55, 0.75
 
 
 def with_depth(trace: Trace, blinks: Spans, depth: float) -> Trace:
@@ -34,25 +50,70 @@ def with_depth(trace: Trace, blinks: Spans, depth: float) -> Trace:
     return [(t, None if np.isnan(ear) else ear) for t, ear in zip(ts.tolist(), scaled.tolist(), strict=True)]
 
 
-def _dips(trace: Trace, blinks: Spans) -> Iterator[tuple[Signs, int]]:
-    finder = DipFinder()
-    for t, ear in trace:
-        if ear is None:
-            finder.forget()
-        elif found := finder.update(t, ear):
-            yield found[1], count_matches([(found[0].start, t)], blinks)
+def blinks_in(observations: Iterable[Observation], judge: Callable[[Dip, Signs], bool]) -> list[Dip]:
+    blinking, calibration, blinks = Blinking(judge), Calibration(), []
+    for t, ear, face, _ in observations:
+        lids = face.lids if face else None
+        if ear is None or (lids and lids.covered):
+            blinking.dips.forget()
+            continue
+        opening = calibration.opening(ear, lids)
+        blinks.append(blinking.update(t, ear, lids, opening, calibration))
+        calibration.see(t, ear, lids, opening)
+    return [blink for blink in blinks if blink]
 
 
-def fit(paths: Iterable[Path]) -> list[float]:
-    """A logistic regression: the bias, then a weight for each sign."""
-    dips: list[tuple[Signs, int]] = []
-    for path in paths:
-        rows = read_rows(path)
-        blinks = labelled_blinks(rows)
-        for depth in _DEPTHS:
-            trace = with_depth(trace_of(rows), blinks, depth)
-            dips += [*_dips(trace, blinks), *_dips(trace[::2], blinks)]
-    signs, is_blink = np.array([each for each, _ in dips]), np.array([each for _, each in dips])
+def _examples(observations: Iterable[Observation], truth: Callable[[Dip], bool | None]) -> Examples:
+    """The truth does the judging meanwhile, so that no earlier weights leave a trace."""
+    found: Examples = []
+
+    def judge(dip: Dip, signs: Signs) -> bool:
+        if (is_blink := truth(dip)) is not None:
+            found.append((signs, is_blink))
+        return is_blink is not False
+
+    blinks_in(observations, judge)
+    return found
+
+
+@functools.cache
+def _from_recording(path: Path) -> Examples:
+    rows = read_rows(path)
+    blinks, found = labelled_blinks(rows), []
+    for depth in set(_DEPTHS):
+        trace = [Observation(*each) for each in with_depth(trace_of(rows), blinks, depth)]
+        for seen in (trace, trace[::2]):
+            some = _examples(seen, lambda dip: bool(count_matches([(dip.start, dip.start + dip.duration)], blinks)))
+            found += some * _DEPTHS.count(depth)
+    return found
+
+
+def _from_lids(seen: Sequence[Observation], lids: Floats) -> Examples:
+    """`lids` is the true opening on each frame, as far as blinks and sleep move it."""
+    t = np.array([each.t for each in seen])
+
+    def truth(dip: Dip) -> bool | None:
+        first, end = np.searchsorted(t, (dip.start - 0.11, dip.start + dip.duration + 0.01))
+        share = lids[first:end].min() / max(lids[max(first - 3, 0) : end].max(), 0.4)
+        return None if _BLINK_BELOW <= share <= _NO_BLINK_ABOVE else bool(share < _BLINK_BELOW)
+
+    return _examples(seen, truth)
+
+
+@functools.cache
+def _from_acting(seed: int, kind: str) -> Examples:
+    acting, _, sensed = acted_and_sensed(np.random.default_rng(seed), kind)
+    return _from_lids(sensed.observations, acting.lids[sensed.at_steps])
+
+
+def _from_video(plan: Plan) -> Examples:
+    drive = Drive(plan)
+    return _from_lids(cache.observations(drive), drive.acting.lids[drive.frame_steps])
+
+
+def _regression(parts: Iterable[Examples], witness: str) -> Signs:
+    dips = [each for part in parts for each in part if witness_of(each[0]) == witness]
+    signs, is_blink = np.array([[*each.values()][1:] for each, _ in dips]), np.array([each for _, each in dips])
     mean, spread = signs.mean(axis=0), signs.std(axis=0)
     scaled = np.column_stack([np.ones(len(signs)), (signs - mean) / spread])
 
@@ -63,10 +124,23 @@ def fit(paths: Iterable[Path]) -> list[float]:
 
     bias, *rest = minimize(loss, np.zeros(scaled.shape[1]), jac=True).x
     weights = np.array(rest) / spread
-    return [round(float(each), 3) for each in (bias - weights @ mean, *weights)]
+    return {
+        name: round(float(each), 3) for name, each in zip(dips[0][0], (bias - weights @ mean, *weights), strict=True)
+    }
+
+
+def fit(paths: Iterable[Path]) -> Signs:
+    """The weights for the eye ratio alone, from these recordings."""
+    acted = (_from_acting(seed, "trace") for seed in range(_ACTED_FOR_RATIO))
+    return _regression([*map(_from_recording, paths), *acted], "ratio")
+
+
+def fit_with_network() -> Signs:
+    acted = (_from_acting(seed, "network") for seed in range(_ACTED_FOR_NETWORK))
+    return _regression([*cache.on_all_cores(_from_video, SETS["development"]), *acted], "network")
 
 
 if __name__ == "__main__":
-    fitted = dict(zip(("bias", *Signs._fields), fit(sorted(DATA.glob("blinks/*_mediapipe.csv"))), strict=True))
+    fitted = {"ratio": fit(sorted(DATA.glob("blinks/*_mediapipe.csv"))), "network": fit_with_network()}
     WEIGHTS_PATH.write_text(json.dumps(fitted, indent=2) + "\n")
     print(fitted)

@@ -20,6 +20,10 @@ class Lids(NamedTuple):
     def plainly_open(self) -> bool:
         return self.seen * self.shut_log_odds < -2.0
 
+    @property
+    def covered(self) -> bool:
+        return self.in_view < 0.2
+
 
 class Face(NamedTuple):
     """What video gives beyond the eye ratio."""

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 import cv2
 
-from benchmarks.accuracy import blinks, closures, eye_traces, skipping, stress, videos
+from benchmarks.accuracy import blinks, closures, encodings, eye_traces, skipping, stress, videos
 from benchmarks.accuracy.conditions import frames
 from simulation.playback import raised
 from simulation.sources import DATA
@@ -55,6 +55,14 @@ def real_closures():
         _score(totals[where], clip, closures.observe(frames(clip.path)))
     for where, each in totals.items():
         _print_scores(where, each)
+
+
+def encoded_closures():
+    for encoding in encodings.ENCODINGS:
+        totals = defaultdict(Counter)
+        for clip in closures.clips(DATA):
+            _score(totals, clip, closures.observe(encodings.encoded(clip.path, encoding)), encoding)
+        _print_scores(encoding, {"lidwatch": totals["lidwatch"]})
 
 
 def _stress_set():
@@ -123,6 +131,7 @@ if __name__ == "__main__":
     parts = {
         "network": network,
         "cabs": real_closures,
+        "encodings": encoded_closures,
         "stress": stressed_closures,
         "blinks": blinks_left_out,
         "traces": traces,

@@ -57,9 +57,10 @@ def score_blinks(data, rule, landmarks, every=1):
     return 2 * matches / total, alerts
 
 
-def score_vigilance(data, rule):
+def score_vigilance(data, rule, names=("impaired", "between", "rested")):
     """For each group, whether each of its tests got an alert."""
-    groups = {"impaired": [], "between": [], "rested": []}
+    groups = {name: [] for name in names}
     for test in read_rows(data / "vigilance/index.csv"):
-        groups[test["group"]].append(rule(trace_of(read_rows(data / "vigilance" / test["file"])))[1] > 0)
+        if test["group"] in groups:
+            groups[test["group"]].append(rule(trace_of(read_rows(data / "vigilance" / test["file"])))[1] > 0)
     return groups

@@ -19,7 +19,7 @@ from vision.driver import DriverState
 
 def show_lids(lids: Lids, t: float, state: DriverState, moving: bool) -> None:
     """What of a frame counts towards the signs. The lapse model is fitted through this too."""
-    excused = state.eyes == "closed" and state.unexcused_s < state.shut_s / 2
+    excused = state.eyes == "closed" and state.yawning
     openness = state.openness if moving and not excused else None
     lids.add_frame(t, openness, looks_away=state.off_road and state.eyes != "closed")
     if state.closure and moving and not state.closure_excused:

@@ -165,6 +165,7 @@ class Pipeline:
             face_unseen_s=state.face_unseen_s,
             rolling=motion.rolling,
             speed_known=motion.signal == "ok",
+            still_s=state.still_s,
         )
         changes = self._policy.update(self._t, evidence)
         fatigue.see_alerts(self._t, self._policy.active)

@@ -7,11 +7,13 @@ from simulation.driver.lids import SHUT_BELOW, recorded_closure
 from simulation.signals import STEPS_PER_S, lagged, steps, swell, wander
 
 
-def _shut(acting: Acting, start: float, fall_s: float, shut_s: float) -> float:
+def shut(acting: Acting, start: float, fall_s: float, shut_s: float, watching: bool = True) -> float:
+    """The lids alone. A driver who is `watching` looks at the road before and after."""
     chance = acting.chance
     rise_s = chance.uniform(0.15, 0.6)
     end = start + fall_s + shut_s + rise_s
-    acting.look("forward", start - 1, end + 1.5)
+    if watching:
+        acting.look("forward", start - 1, end + 1.5)
     # A third of sleepers' lids do not meet.
     ajar = chance.uniform(0.04, 0.15) * (chance.random() < 1 / 3)
     rest = np.minimum(ajar * np.abs(1 + 0.2 * wander(chance, len(acting.t), 0.7)), 0.9 * SHUT_BELOW)
@@ -22,7 +24,7 @@ def _shut(acting: Acting, start: float, fall_s: float, shut_s: float) -> float:
 
 
 def microsleep(acting: Acting, start: float) -> float:
-    return _shut(acting, start, acting.chance.uniform(0.1, 0.5), acting.chance.uniform(1.3, 3.2))
+    return shut(acting, start, acting.chance.uniform(0.1, 0.5), acting.chance.uniform(1.3, 3.2))
 
 
 def droop(acting: Acting, start: float) -> float:
@@ -30,7 +32,7 @@ def droop(acting: Acting, start: float) -> float:
     fall_s, shut_s = any_of(1.5, 4), any_of(1.5, 7)
     acting.head_deg[:, 1] += swell(acting.t, start + fall_s / 2, fall_s / 2 + shut_s, 0.1, 0.6) * any_of(0, 12)
     acting.expression["brows_up"] += swell(acting.t, start, fall_s / 2, 0.1, fall_s) * any_of(0, 0.8)
-    return _shut(acting, start, fall_s, shut_s)
+    return shut(acting, start, fall_s, shut_s)
 
 
 def nod(acting: Acting, start: float) -> float:
@@ -41,7 +43,7 @@ def nod(acting: Acting, start: float) -> float:
     on = swell(acting.t, start + fall_s + waits_s, drop_s, shut_s - waits_s - drop_s, any_of(0.3, 0.6))[:, None]
     acting.head_deg += on * any_of((-8, 12, -8), (8, 36, 8))
     acting.shift_m += on * any_of((-0.01, -0.03, 0), (0.01, 0, 0.04))
-    return _shut(acting, start, fall_s, shut_s)
+    return shut(acting, start, fall_s, shut_s)
 
 
 def slump(acting: Acting, start: float) -> float:
@@ -52,7 +54,7 @@ def slump(acting: Acting, start: float) -> float:
     acting.head_deg += on[:, None] * any_of((-20, -22, 8), (20, 32, 32)) * (1, 1, side)
     acting.shift_m += on[:, None] * any_of((0.01, -0.08, -0.03), (0.12, 0, 0.07)) * (-side, 1, 1)
     acting.expression["jaw_open"] += on * max(any_of(-0.8, 1), 0)
-    return _shut(acting, start, fall_s, shut_s)
+    return shut(acting, start, fall_s, shut_s)
 
 
 def recorded(acting: Acting, start: float, held_out: bool) -> float:

@@ -16,7 +16,7 @@ _LONGEST_ACT_S = 14.0
 _LONG_LOOK_EVERY_S = (35.0, 62.0)
 _AWAKE_BETWEEN_CLOSURES_S = (5.0, 10.0)
 # Far more often than in ordinary driving, so that a few hours hold many of each.
-_PASTIMES: dict[Callable[[Acting, float], float], float] = {
+PASTIMES: dict[Callable[[Acting, float], float], float] = {
     waking.talk: 4,
     waking.sing: 1,
     waking.chew: 1.5,
@@ -46,7 +46,7 @@ def cruise(acting: Acting) -> Floats:
 def drive_awake(acting: Acting, low_sun: bool, stops: bool) -> Floats:
     """Pastimes, a long look away about once a minute, and perhaps a junction. Returns the speed in km/h."""
     chance, speed_kmh = acting.chance, cruise(acting)
-    weights = np.array(list((_PASTIMES | {waking.squint: _SQUINTS_IN_LOW_SUN} if low_sun else _PASTIMES).values()))
+    weights = np.array(list((PASTIMES | {waking.squint: _SQUINTS_IN_LOW_SUN} if low_sun else PASTIMES).values()))
     t, look_t = chance.uniform(3, 15), LEAD_IN_S + chance.uniform(0, 20)
     stop_t = chance.uniform(60, 240) if stops else np.inf
     while t < acting.t[-1] - _LONGEST_ACT_S:
@@ -55,7 +55,7 @@ def drive_awake(acting: Acting, low_sun: bool, stops: bool) -> Floats:
         elif t >= stop_t:
             end, stop_t = _junction(acting, t, speed_kmh), np.inf
         else:
-            pastime = list(_PASTIMES)[chance.choice(len(weights), p=weights / weights.sum())]
+            pastime = list(PASTIMES)[chance.choice(len(weights), p=weights / weights.sum())]
             end = pastime(acting, t)
             acting.note(pastime.__name__.replace("_", " "), t, end)
         t = end + chance.uniform(3, 14)

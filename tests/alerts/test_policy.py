@@ -192,3 +192,21 @@ def test_a_subscriber_who_hears_every_change_knows_what_is_active(scenes):
     latest = {alert.kind: alert for _, alert in story.changes}
     assert {alert for alert in latest.values() if alert.active} == set(story.policy.active)
     assert latest.keys() <= set(PRIORITY)
+
+
+@pytest.mark.parametrize(("still_s", "kind"), [(None, "unresponsive"), (9.0, "unresponsive"), (1.0, "distraction")])
+def test_a_long_look_away_is_critical_and_only_a_still_driver_is_unresponsive(still_s, kind):
+    story = Story().drives(7, off_road=True, still_s=still_s)
+    assert story.raised == [(3, "distraction", "warning"), (6, kind, "critical")]
+
+
+@pytest.mark.parametrize(("still_s", "ends"), [(99.0, False), (1.0, True)])
+def test_an_alarm_behind_sunglasses_ends_only_on_a_sign_of_life(still_s, ends):
+    story = Story().shuts_eyes(4).drives(70, eyes="unknown", hidden="sunglasses", still_s=still_s)
+    assert ("sleep" not in {alert.kind for alert in story.policy.active}) == ends
+
+
+@pytest.mark.parametrize(("between", "kinds"), [({}, []), ({"low_s": 1.0}, ["distraction"])])
+def test_turns_of_hidden_and_averted_eyes_add_up_until_open_eyes_are_on_the_road(between, kinds):
+    story = Story().drives(3, eyes="unknown").drives(0.5, **between).drives(2.5, off_road=True)
+    assert [kind for _, kind, _ in story.raised] == kinds

@@ -43,7 +43,7 @@ def test_blinks_of_awake_people_are_found_with_no_alert(data):
 
 
 def test_most_impaired_people_get_an_alert_and_at_most_one_rested_one_does(data):
-    groups = eye_traces.score_vigilance(data, eye_traces.lidwatch)
+    groups = eye_traces.score_vigilance(data, eye_traces.lidwatch, ("impaired", "rested"))
     assert (len(groups["impaired"]), len(groups["rested"])) == (16, 7)
     assert sum(groups["impaired"]) >= 13 and sum(groups["rested"]) <= 1
 

@@ -1,25 +1,22 @@
-"""Which dips are blinks, what they teach, and how long it is since the lids last showed life."""
+"""Which dips of the lids are blinks, and what they teach. training/blinks.py fits the weights that judge them."""
 
+import functools
+import json
 import math
+import operator
 from collections import deque
+from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
-from vision.driver.belief import SHUT_BELOW, Belief
-from vision.driver.blinks import MAX_BLINK_S, Dip, DipFinder, Signs, blink_log_odds, shipped_weights
-from vision.driver.calibration import Calibration
-from vision.driver.seconds import quantile
+from vision.driver.calibration import SHUT_BELOW, Calibration, Opening
+from vision.driver.dips import LOOK_BACK_S, MAX_BLINK_S, Dip, DipFinder
 from vision.observation import Lids
 
-# Lids that were at least this open and then shut have blinked, however slowly. The fitted signs judge other dips.
-_OPEN_ABOVE, _QUICK_S = 0.65, 0.3
-# In lids as low as this, a dip is the reading wavering.
-LOWERED_BELOW = 0.4
+WEIGHTS_PATH = Path(__file__).with_name("blink_weights.json")
 # Only a dip this deep says anything of what shut looks like.
 _TEACHES_FROM = 0.33
-# Dips closer together than this are one flutter of the lids.
-_FLUTTER_S = 0.25
-# In a real blink the eye network's log-odds rise by at least this much. In a poor picture they waver by less.
-_NETWORK_RISES = 3.0
+Signs = dict[str, float]
 
 
 class _Frame(NamedTuple):
@@ -29,52 +26,52 @@ class _Frame(NamedTuple):
     lids: Lids | None
 
 
-def _ratio_fall(frames: list[_Frame]) -> float:
-    first = frames[0].ear
-    return 1 - min(frame.ear for frame in frames) / first if first else 0.0
+@functools.cache
+def shipped_weights() -> dict[str, Signs]:
+    return dict(json.loads(WEIGHTS_PATH.read_text()))
+
+
+def witness_of(signs: Signs) -> str:
+    """With the eye network a dip is mostly that of its gap, so the ratio's own fall is one more sign."""
+    return "network" if "ratio_fall" in signs else "ratio"
+
+
+def is_blink(_: Dip, signs: Signs, weights: dict[str, Signs] | None = None) -> bool:
+    return sum(map(operator.mul, signs.values(), (weights or shipped_weights())[witness_of(signs)].values())) > 0
 
 
 class Blinking:
-    def __init__(self, weights: list[float] | None = None) -> None:
-        self._weights = weights or shipped_weights()
-        self._dips = DipFinder()
+    def __init__(self, judge: Callable[[Dip, Signs], bool] = is_blink) -> None:
+        self.dips, self._judge = DipFinder(), judge
         self._lately: deque[_Frame] = deque()
         self._blinked_t = -math.inf
 
-    def forget(self) -> None:
-        self._dips.forget()
-
-    def update(self, t: float, ear: float, lids: Lids | None, belief: Belief, calibration: Calibration) -> Dip | None:
+    def update(self, t: float, ear: float, lids: Lids | None, opening: Opening, calibration: Calibration) -> Dip | None:
         """The blink that this frame ends, if any."""
-        self._lately.append(_Frame(t, belief.openness, ear, lids))
-        while t - self._lately[0].t > MAX_BLINK_S + _QUICK_S:
+        self._lately.append(_Frame(t, opening.openness, ear, lids))
+        while t - self._lately[0].t > MAX_BLINK_S + LOOK_BACK_S:
             self._lately.popleft()
-        found = self._dips.update(t, belief.aperture)
+        found = self.dips.update(t, opening.aperture)
         if found is None:
             return None
         dip, signs = found
-        before = [frame for frame in self._lately if -_QUICK_S < frame.t - dip.start < 0]
         during = [frame for frame in self._lately if frame.t >= dip.start]
-        if not self._is_blink(dip, signs, before, during, calibration):
+        before = [frame for frame in self._lately if -LOOK_BACK_S < frame.t - dip.start < 0] or during[-1:]
+        # A tremor of shut lids must not pass for a sign of life.
+        if (openness_before := max(frame.openness for frame in before)) < SHUT_BELOW:
+            return None
+        lowest_ear, ear_before = min(frame.ear for frame in during), max(frame.ear for frame in before)
+        ratio_fall = 1 - lowest_ear / max(ear_before, lowest_ear, 1e-3)
+        lowered = calibration.settled * max(0.75 - openness_before, 0.0)
+        shut = min(max(1 - 3 * min(frame.openness for frame in during), 0.0), 1.0)
+        signs |= {"lowered": lowered, "lowered_long": lowered * dip.duration, "shut": shut * signs["fall"]}
+        if lids:
+            signs["ratio_fall"] = ratio_fall
+        if not self._judge(dip, signs):
             return None
         calibration.vouch()
-        if max(signs.fall, _ratio_fall(before + during)) >= _TEACHES_FROM:
-            gaps = (frame.lids.gap for frame in during if frame.lids)
-            calibration.see_blink(min(frame.ear for frame in during), min(gaps, default=None))
+        if max(signs["fall"], ratio_fall) >= _TEACHES_FROM:
+            calibration.see_blink(lowest_ear, [frame.lids for frame in during if frame.lids])
+        # Dips that are close together are one flutter of the lids.
         gap_s, self._blinked_t = dip.start - self._blinked_t, t
-        return dip if gap_s > _FLUTTER_S else None
-
-    def _is_blink(
-        self, dip: Dip, signs: Signs, before: list[_Frame], during: list[_Frame], calibration: Calibration
-    ) -> bool:
-        from_openness = max(frame.openness for frame in before) if before and calibration.begun else 1.0
-        # From half-lowered lids, a slow dip is a glance further down.
-        if from_openness < (_OPEN_ABOVE if dip.duration > _QUICK_S else LOWERED_BELOW):
-            return False
-        was, reached = ([frame.lids.shut_log_odds for frame in part if frame.lids] for part in (before, during))
-        if was and reached and max(reached) - quantile(was, 0.3) < _NETWORK_RISES:
-            # The ratio must then have seen it all by itself.
-            legible = all(frame.lids and frame.lids.plainly_open for frame in before)
-            return legible and _ratio_fall(before + during) > 2 * _TEACHES_FROM
-        shut = min(frame.openness for frame in during) < SHUT_BELOW and signs.fall >= _TEACHES_FROM
-        return (shut and from_openness >= _OPEN_ABOVE) or blink_log_odds(signs, self._weights) > 0
+        return dip if gap_s > LOOK_BACK_S else None

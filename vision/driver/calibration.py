@@ -8,13 +8,23 @@ from vision.driver.levels import CALIBRATION_S, OpenLevel, alike
 from vision.driver.seconds import quantile
 from vision.observation import Lids
 
+# 80% closed, the line that PERCLOS uses.
+SHUT_BELOW = 0.2
 # Shut eyes' ratio, as a share of open. Real ones read from 0 to about half.
-_TYPICAL_SHUT_SHARE = 0.2
-_SHUT_SHARE_LIMITS = (0.1, 0.55)
-_BLINKS_KEPT = 20
-_DEEP_QUANTILE = 0.2  # many blinks do not quite close
-# So that a level is never divided by nothing.
+_LEAST_SHUT_SHARE, _TYPICAL_SHUT_SHARE, _MOST_SHUT_SHARE = 0.1, 0.2, 0.55
+_BLINKS_KEPT, _DEEP_QUANTILE = 20, 0.2  # many blinks do not quite close
+# The gap is 0 where a ratio still reads this much. No level is taken to be less.
 _LEAST_LEVEL = 0.04
+# How much more the gap counts than the ratio, when it is seen well and both fall alike in this driver's blinks.
+_GAP_COUNTS = 4.0
+
+
+class Opening(NamedTuple):
+    """How far the lids are open on one frame, by the ratio and the eye network's gap together."""
+
+    openness: float  # 1 for this driver's open eyes, 0 for their shut ones
+    aperture: float  # on the ratio's scale and not calibrated, so that a dip in it is the lids' own
+    lowest: float  # the openness by whichever sees the lids lower, as far as it sees them
 
 
 class _Stored(NamedTuple):
@@ -33,6 +43,8 @@ class Calibration:
         self._shut_ear: float | None = None
         # How far each witness's reading falls in this driver's blinks, as a share of its reading of their open eyes.
         self.ratio_fall = self.network_fall = 1 - _TYPICAL_SHUT_SHARE
+        # What the eye network says of this driver's open eyes, and at the depth of their blinks.
+        self.open_log_odds, self.blink_log_odds, self._open_frames = -4.0, 2.0, 0
         self._earlier: _Stored | None = None
         levels = [value for key in _Stored._fields if isinstance(value := (stored or {}).get(key), float)]
         if len(levels) == len(_Stored._fields) and all(0 < level < 1 for level in levels):
@@ -43,9 +55,9 @@ class Calibration:
         return self._ear.seconds < CALIBRATION_S
 
     @property
-    def begun(self) -> bool:
-        """Whether the levels are this driver's, and not just a typical one's."""
-        return self._ear.seconds > 0
+    def settled(self) -> float:
+        """0 while the levels are just a typical driver's, and 1 once they are calibrated."""
+        return min(self._ear.seconds / CALIBRATION_S, 1.0)
 
     @property
     def open_ear(self) -> float:
@@ -54,7 +66,7 @@ class Calibration:
     @property
     def shut_ear(self) -> float:
         share = _TYPICAL_SHUT_SHARE if self._shut_ear is None else self._shut_ear / self.open_ear
-        return self.open_ear * min(max(share, _SHUT_SHARE_LIMITS[0]), _SHUT_SHARE_LIMITS[1])
+        return self.open_ear * min(max(share, _LEAST_SHUT_SHARE), _MOST_SHUT_SHARE)
 
     def openness(self, ear: float) -> float:
         """1 for this driver's open eyes and 0 for their shut ones."""
@@ -64,6 +76,15 @@ class Calibration:
     def gap_openness(self, lids: Lids) -> float:
         return lids.gap / max(self._gap.level, _LEAST_LEVEL)
 
+    def opening(self, ear: float, lids: Lids | None) -> Opening:
+        by_ratio = self.openness(ear)
+        if lids is None:
+            return Opening(by_ratio, ear, by_ratio)
+        gap_counts = _GAP_COUNTS * lids.seen * max(self.network_fall, 0.1) ** 2
+        share, more = gap_counts / (gap_counts + max(self.ratio_fall, 0.1) ** 2), self.gap_openness(lids) - by_ratio
+        aperture = ear + share * (lids.gap + _LEAST_LEVEL - ear)
+        return Opening(by_ratio + share * more, aperture, by_ratio + lids.seen * min(more, 0.0))
+
     def snapshot(self) -> dict[str, float] | None:
         return None if self.calibrating else _Stored(self.open_ear, self.shut_ear, self._ear.recent)._asdict()
 
@@ -71,14 +92,17 @@ class Calibration:
         """A fresh start, which knows this driver again if it is they who come back."""
         return Calibration(self.snapshot() or (self._earlier and self._earlier._asdict()))
 
-    def see(self, t: float, ear: float, lids: Lids | None) -> None:
-        """Take a frame in which the eyes are believed open, and on the road."""
-        if lids and lids.shut_log_odds > 0:
+    def see(self, t: float, ear: float, lids: Lids | None, opening: Opening) -> None:
+        """Take a frame in which the head faces the road. Eyes that may be shut teach nothing."""
+        if lids.shut_log_odds > 0 if lids else opening.openness < SHUT_BELOW:
             return
         surely_open = lids is not None and lids.plainly_open
         self._ear.see(t, ear, surely_open)
         if lids:
             self._gap.see(t, lids.gap, surely_open)
+            if opening.openness > 1 - SHUT_BELOW:
+                self._open_frames = min(self._open_frames + 1, 600)
+                self.open_log_odds += (lids.shut_log_odds - self.open_log_odds) / self._open_frames
         if self._earlier and not self.calibrating:
             earlier, self._earlier = self._earlier, None
             if alike(self.open_ear, earlier.open_ear) or alike(self.open_ear, earlier.recent_ear):
@@ -90,10 +114,12 @@ class Calibration:
         self._ear.vouch()
         self._gap.vouch()
 
-    def see_blink(self, lowest_ear: float, lowest_gap: float | None) -> None:
+    def see_blink(self, lowest_ear: float, lids: list[Lids]) -> None:
         self._learn_shut([lowest_ear])
-        if lowest_gap is not None:
-            self._blink_gap_shares.append(lowest_gap / max(self._gap.level, _LEAST_LEVEL))
+        if lids:
+            self._blink_gap_shares.append(min(map(self.gap_openness, lids)))
+            deepest = max(each.shut_log_odds for each in lids)
+            self.blink_log_odds += (deepest - self.blink_log_odds) / (len(self._blink_gap_shares) + 1)
             self.network_fall = 1 - _deep(self._blink_gap_shares, _TYPICAL_SHUT_SHARE)
 
     def _learn_shut(self, ears: list[float]) -> None:

@@ -1,12 +1,10 @@
-"""How long the eyes have been shut, from the belief on each frame."""
+"""When closures begin and end, from the filter's probability that the eyes are closed."""
 
 from typing import NamedTuple
 
-# A closure ends once the evidence of open eyes, in log-odds times seconds, passes this share of its own length.
-# So a blink ends on its first open frame, while noise or a wild frame does not restart the clock on a sleeper.
-_EVIDENCE_PER_S, _MOST_EVIDENCE = 0.8, 0.5
-# Lids that hover at the line are lowered and not shut, so any frame over it counts for this much.
-_LEAST_OPEN_LOG_ODDS = 2.5
+# A closure begins at even odds, and counts from when it first became possible, up to this long before.
+# Once it is more than a blink, it lasts for as long as it stays possible.
+POSSIBLE, _COUNTS_BACK_S = 0.2, 0.5
 
 
 class Closure(NamedTuple):
@@ -16,26 +14,19 @@ class Closure(NamedTuple):
 
 class Closures:
     def __init__(self) -> None:
-        self.since: float | None = None  # when the closure under way began
-        self._opened_t: float | None = None
-        self._evidence = self._t = 0.0
+        self.length_s = 0.0  # of the closure under way
+        self.since: float | None = None
+        self._possible_t: float | None = None
 
-    def update(self, t: float, shut_log_odds: float) -> Closure | None:
+    def update(self, t: float, closed: float, may_last: bool) -> Closure | None:
         """The closure that this frame ends, if any."""
-        step_s, self._t = min(t - self._t, 0.1), t
-        if shut_log_odds > 0:
-            self.since, self._opened_t = t if self.since is None else self.since, None
-        elif self.since is None:
+        possible_t = t if self._possible_t is None else max(self._possible_t, t - _COUNTS_BACK_S)
+        since, self._possible_t = self.since, possible_t if closed > POSSIBLE else None
+        if closed > 0.5 or (since is not None and may_last):
+            self.since = possible_t if since is None else since
+            self.length_s = t - self.since
             return None
-        elif self._opened_t is None:
-            self._opened_t = t
-        log_odds = shut_log_odds if shut_log_odds > 0 else min(shut_log_odds, -_LEAST_OPEN_LOG_ODDS)
-        self._evidence = max(0.0, self._evidence - log_odds * step_s)
-        opened_t = self._opened_t
-        if opened_t is not None and self._evidence > min(_EVIDENCE_PER_S * (opened_t - self.since), _MOST_EVIDENCE):
-            return self.end(opened_t)
-        return None
-
-    def end(self, t: float) -> Closure | None:
-        since, self.since, self._opened_t, self._evidence = self.since, None, None, 0.0
-        return None if since is None else Closure(since, t - since)
+        if since is None:
+            return None
+        self.since, self._possible_t, self.length_s = None, None, 0.0
+        return Closure(since, t - since)

@@ -1,23 +1,30 @@
 """From what each frame shows to what the driver is doing. Pure: a live run and a replay both come through here."""
 
+import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from vision.driver.attention import Attention, Doing
-from vision.driver.belief import SHUT_BELOW, Belief, believe
-from vision.driver.blinking import LOWERED_BELOW, Blinking
-from vision.driver.blinks import Dip
-from vision.driver.calibration import Calibration
-from vision.driver.closures import Closure
+from vision.driver.calibration import SHUT_BELOW, Calibration, Opening
+from vision.driver.closures import POSSIBLE, Closure, Closures
+from vision.driver.dips import Dip
 from vision.driver.head import Head
-from vision.driver.liveliness import Liveliness
 from vision.driver.mouth import Mouth, Yawn
+from vision.driver.senses import Senses
+from vision.driver.states import StateFilter
 from vision.observation import Face, Hidden, Observation
 
 Eyes = Literal["open", "closed", "unknown"]
 
 # After this long with nobody there, someone else may have sat down.
 _ABSENCE_S, _NEW_SEATING_S = 10.0, 60.0
+# At these odds a closure counts in full towards `microsleep`. Under them it falls behind, and over them it catches up.
+_SURE_ODDS, _FASTEST_PACE = 4.0, 4.0
+# A look away begins at even odds. Open eyes on the road must be this likely to end it, and a glimpse cannot.
+_BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
+# Lids under the first openness count as low in full, and those over the second have reopened.
+_LOW_BELOW, _REOPENED_ABOVE = 0.5, 0.7
+# Mirrored lenses and photographs show open eyes that never move. People blink far more often than this.
+_NO_BLINK_S = 120.0
 
 
 class DriverState(NamedTuple):
@@ -25,8 +32,8 @@ class DriverState(NamedTuple):
     ear: float | None = None
     hidden: Hidden = "no_face"  # why the eyes are unknown
     shut_s: float = 0.0  # the length of the closure under way
-    unexcused_s: float = 0.0  # the part of it that is sure, and that no yawn, laugh or turn of the head explains
-    off_road: bool = False
+    unexcused_s: float = 0.0  # the part of it that is sure, and that no yawn explains
+    off_road: bool = False  # looking elsewhere, or shut for longer than a blink
     # What this frame ended.
     blink: Dip | None = None
     closure: Closure | None = None
@@ -36,18 +43,31 @@ class DriverState(NamedTuple):
     openness: float | None = None
     new_driver: bool = False  # true on one frame: whoever is there now may not be who was there before
     shut: float | None = None  # the belief that the eyes are shut, from 0 to 1
-    low_s: float = 0.0  # how long the lids have been low with no blink; lids that are less low count for less
+    low_s: float = 0.0  # how long the lids have been low with no sign of life; lids that are less low count for less
     sure_of_road: bool = True  # false while `off_road` may come of a wrongly learned straight-ahead
     face_unseen_s: float = 0.0
+    still_s: float = math.inf  # since the last sign of life: a blink, talk, or turns of the head to and fro
+    yawning: bool = False
+
+
+def _is_sound(seen: Observation) -> bool:
+    """One infinity or NaN would stay in the filter for good, and silence it."""
+    face = seen.face or Face(0.0, 0.0, 0.0)
+    return sum(map(abs, (seen.ear or 0.0, *face[:7], *(face.lids or ())))) < 1e4
 
 
 class Driver:
     def __init__(self, stored_calibration: Mapping[str, object] | None = None) -> None:
-        self.calibration = Calibration(stored_calibration)
-        self._blinking, self._liveliness, self._attention = Blinking(), Liveliness(), Attention()
-        self._head, self._mouth = Head(), Mouth()
         self._t = self._present_t = 0.0
         self._person: int | None = None
+        self._begin(Calibration(stored_calibration), Head())
+
+    def _begin(self, calibration: Calibration, head: Head) -> None:
+        self.calibration = calibration
+        self._senses, self._filter, self._mouth = Senses(calibration, head), StateFilter(), Mouth()
+        self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
+        self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
+        self._off_road_t = -math.inf
 
     @property
     def closed_below_ear(self) -> float:
@@ -55,54 +75,69 @@ class Driver:
         return calibration.shut_ear + SHUT_BELOW * (calibration.open_ear - calibration.shut_ear)
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
-        t, ear, face, hidden = seen
+        t, ear, face, hidden = seen = seen if _is_sound(seen) else Observation(seen.t, None, hidden="unclear")
         present = face is not None or ear is not None
         new_driver = present and self._meet(t, face)
-        yawn = self._mouth.update(t, face)
-        belief, blink, why_not = self._read_lids(t, ear, face)
-        shut = belief is not None and belief.shut_log_odds > 0
-        lowered = belief is not None and self.calibration.begun and belief.openness < LOWERED_BELOW
-        head, attention = self._head, self._attention
-        if face is not None:
-            head.see(t, face, shut)
-            if moving and not (shut or lowered):
-                head.learn(t)
+        steps_s, cues, opening, blink = self._senses.update(seen, moving)
+        odds = self._filter.update(steps_s, cues)
 
-        closure = None
-        if belief is not None:
-            closure = attention.see_eyes(t, belief, lowered, head)
-        elif present:
-            closure = attention.see_face_only(t, head)
-        elif self._present_t == self._t:
-            closure = attention.lose_sight(t, head, yawning=self._mouth.squeezed_until >= self._t)
-        else:
-            attention.wait(t)
+        dozing, may_last = odds.blinking + odds.shut, opening is not None and odds.shut > POSSIBLE
+        closure = self._closures.update(t, dozing + odds.squeezed, may_last)
+        excused = closure is not None and self._unexcused_s < (self._t - closure.start) / 2
+        self._dozes.update(t, dozing, may_last)
+        # With the face gone, waiting would bring no more evidence.
+        pace = min(dozing / (1.0001 - dozing) / _SURE_ODDS, _FASTEST_PACE) if present else _FASTEST_PACE
+        self._unexcused_s = min(self._unexcused_s + pace * (t - self._t), self._dozes.length_s)
+        closed = self._closures.since is not None
+        self._lids_still_s = 0.0 if blink or closed else self._lids_still_s + steps_s[0] * bool(face and opening)
+        if opening and self._lids_still_s > _NO_BLINK_S:
+            opening, hidden = None, "no_blinks"
+        elif ear is not None and (not opening or (not closed and odds.unseen > max(dozing, 0.5 - dozing))):
+            opening, hidden = None, "unclear"
+        if blink or odds.active > 0.8:
+            self._alive_t, self._low_s = t, 0.0
+        self._time_low_lids(t, opening, present)
+        off_road = self._is_off_road(t, odds.road, dozing, present)
         self._t, self._present_t = t, t if present else self._present_t
 
-        if belief is not None and ear is not None and not (shut or head.hides_lids):
-            self.calibration.see(t, ear, face.lids if face else None)
-
-        shut_s = attention.shut_s(t) if shut or belief is None else 0.0
-        excused_until = max(self._mouth.squeezed_until, head.turning_until)
         return DriverState(
-            eyes="unknown" if belief is None else "closed" if shut and attention.doing is Doing.SHUT else "open",
-            ear=None if belief is None else ear,
-            hidden=why_not or hidden,
-            shut_s=shut_s,
-            unexcused_s=max(0.0, min(shut_s - attention.unsure_s, t - excused_until)),
-            off_road=attention.off_road and t != self._mouth.yawning_t,
-            blink=blink,
+            eyes="unknown" if opening is None else "closed" if closed else "open",
+            ear=opening and ear,
+            hidden=hidden,
+            shut_s=self._closures.length_s,
+            unexcused_s=min(self._unexcused_s, self._closures.length_s),
+            off_road=off_road,
+            blink=blink if opening else None,
             closure=closure,
-            closure_excused=closure is not None
-            and (excused_until >= closure.start or attention.unsure_s > closure.duration / 2),
-            yawn=yawn,
-            openness=None if belief is None or self.calibration.calibrating else belief.openness,
+            closure_excused=excused,
+            yawn=self._mouth.update(t, face, odds.yawning),
+            openness=None if opening is None or self.calibration.calibrating else opening.openness,
             new_driver=new_driver,
-            shut=None if belief is None else belief.shut,
-            low_s=self._liveliness.low_s,
-            sure_of_road=face is None or not head.off_road or head.sure_of_road,
+            shut=opening and dozing + odds.squeezed,
+            low_s=self._low_s,
+            sure_of_road=face is None or self._senses.head.sure_of_road,
             face_unseen_s=t - self._present_t,
+            still_s=t - self._alive_t,
+            yawning=odds.yawning > 0.5,
         )
+
+    def _is_off_road(self, t: float, road: float, dozing: float, present: bool) -> bool:
+        if not present:
+            off_road = road < _BACK_ON_ROAD_ABOVE or self._present_t - self._off_road_t < _GLIMPSE_S
+        elif self._off_road_t == self._t:
+            off_road = road * (1 - dozing) < _BACK_ON_ROAD_ABOVE
+        else:
+            off_road = road < 0.5
+        self._off_road_t = t if off_road else self._off_road_t
+        return off_road
+
+    def _time_low_lids(self, t: float, opening: Opening | None, present: bool) -> None:
+        """The clock waits while the eyes are covered. Lids that were low when the face went are taken to stay so."""
+        if opening:
+            lowness = (_REOPENED_ABOVE - opening.lowest) / (_REOPENED_ABOVE - _LOW_BELOW)
+            self._low_s = 0.0 if lowness <= 0 else self._low_s + min(max(t - self._t, 0.0), 0.5) * min(lowness, 1.0)
+        elif not present and self._low_s >= 0.5:
+            self._low_s += t - self._t
 
     def _meet(self, t: float, face: Face | None) -> bool:
         """Start afresh if this may be someone else."""
@@ -110,24 +145,7 @@ class Driver:
         absent_s = t - self._present_t
         reseated = absent_s > _NEW_SEATING_S or self._person not in (None, person)
         self._person = person
-        if reseated:
-            self._head = Head()
-        elif absent_s <= _ABSENCE_S or self._attention.doing is Doing.SHUT:
+        if not reseated and (absent_s <= _ABSENCE_S or self._closures.since is not None):
             return False
-        self.calibration = self.calibration.for_next_driver()
-        self._blinking, self._liveliness, self._attention = Blinking(), Liveliness(), Attention()
+        self._begin(self.calibration.for_next_driver(), Head() if reseated else self._senses.head)
         return True
-
-    def _read_lids(
-        self, t: float, ear: float | None, face: Face | None
-    ) -> tuple[Belief | None, Dip | None, Hidden | None]:
-        """The belief and the blink that this frame ends, or the reason why its ratio cannot be believed."""
-        if ear is None:
-            self._blinking.forget()
-            self._liveliness.unseen(t, face_too=face is None)
-            return None, None, None
-        lids = face.lids if face else None
-        belief = believe(ear, lids, self.calibration)
-        blink = self._blinking.update(t, ear, lids, belief, self.calibration)
-        why_not = self._liveliness.update(t, belief, blinked=blink is not None, in_video=face is not None)
-        return (None, None, why_not) if why_not else (belief, blink, None)

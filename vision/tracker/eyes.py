@@ -6,6 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from vision.frames import Image
 from vision.observation import Lids
 from vision.tracker.crops import Crop
 from vision.tracker.eye_network import CUT_IN_EYES, HEIGHT_PX, WIDTH_PX, EyeNetwork, standardised
@@ -16,6 +17,8 @@ _FAR_EYE_DEG, _NEAR_EYE_DEG = (50.0, 20.0), (85.0, 40.0)
 _EYE_PX = (4.0, 14.0)
 # Under this grey level an eye counts as smaller in proportion: noise takes the iris away, and that reads as shut.
 _WELL_LIT = 70.0
+# A reading stands this long, while the eye's pixels differ from those that were read by this share of their spread.
+_STANDS_S, _UNCHANGED = 0.11, 0.2
 
 
 def _ramp(value: float, ends: tuple[float, float]) -> float:
@@ -26,6 +29,12 @@ def _fused(left_deg: float, left_log_error: float, right_deg: float, right_log_e
     """An angle from both eyes, and its error. They are wrong together, so that is the surer eye's and no less."""
     share = 1 / (1 + math.exp(min(2 * (right_log_error - left_log_error), 20.0)))
     return left_deg + share * (right_deg - left_deg), math.exp(min(left_log_error, right_log_error, 4.5))
+
+
+def _cut(face: Follower, side: int) -> Image:
+    (left_x, left_y), (right_x, right_y), (x, y) = *face.eyes, face.eyes[side]
+    crop = Crop(x, y, CUT_IN_EYES * face.eye_px, math.atan2(right_y - left_y, right_x - left_x))
+    return face.part.cut(crop, WIDTH_PX, HEIGHT_PX)
 
 
 class Gaze(NamedTuple):
@@ -43,13 +52,21 @@ class Eyes:
         self.clear = [1.0, 1.0]  # of glints, blur, hair and other cover: 0 to 1, for the picture's left and right
         self._network = EyeNetwork() if use_network else None
         self._pictures = self._marked = np.zeros((2, HEIGHT_PX, WIDTH_PX), np.float32)
-        self._better = 0
+        self._cuts: list[Image] = []
+        self._better, self._read_t, self._unchanged_below = 0, -math.inf, 0.0
+
+    def keep_up(self, t: float, face: Follower) -> None:
+        """Read the eyes, unless the better one looks as it did a moment ago."""
+        if self._network and t - self._read_t < _STANDS_S:
+            cut = _cut(face, self._better)
+            if cv2.norm(cut, self._cuts[self._better], cv2.NORM_L1) < self._unchanged_below:
+                return
+        self._read_t = t
+        self.read(face)
 
     def read(self, face: Follower) -> None:
-        (left_x, left_y), (right_x, right_y) = face.eyes
-        angle_rad, eye_px, yaw_deg = math.atan2(right_y - left_y, right_x - left_x), face.eye_px, face.pose_deg[0]
-        crops = (Crop(x, y, CUT_IN_EYES * eye_px, angle_rad) for x, y in face.eyes)
-        cuts = [face.part.cut(crop, WIDTH_PX, HEIGHT_PX) for crop in crops]
+        eye_px, yaw_deg = face.eye_px, face.pose_deg[0]
+        self._cuts = cuts = [_cut(face, 0), _cut(face, 1)]
         self._pictures = standardised(cuts)
         self._better = int(yaw_deg < 0)
         if self._network is None:
@@ -66,6 +83,7 @@ class Eyes:
         share = right / (left + right)
         shut, gap = a.shut_log_odds + share * (b.shut_log_odds - a.shut_log_odds), a.gap + share * (b.gap - a.gap)
         self.lids, self._better = Lids(shut, max(gap, 0.0), max(seen), max(in_view)), int(right > left)
+        self._unchanged_below = _UNCHANGED * cv2.meanStdDev(cuts[self._better])[1].item() * WIDTH_PX * HEIGHT_PX
         yaw_deg, yaw_error_deg = _fused(a.yaw_deg, a.log_yaw_error, b.yaw_deg, b.log_yaw_error)
         pitch_deg, pitch_error_deg = _fused(a.pitch_deg, a.log_pitch_error, b.pitch_deg, b.log_pitch_error)
         self.gaze = Gaze(yaw_deg, pitch_deg, (yaw_error_deg + pitch_error_deg) / 2)

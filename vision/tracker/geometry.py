@@ -32,7 +32,6 @@ _DEG_PER_EYE_WIDTH = 140.0  # for an eyeball whose radius is 0.4 of that width
 
 class Geometry(NamedTuple):
     ears: tuple[float, float]
-    gazes_deg: list[list[float]]  # for each eye, to the right and down in the head
     face: Face
     axes: Points  # the head's across and down
     mouth_width_px: float
@@ -85,11 +84,16 @@ def measure(points: Points) -> Geometry:
     widths = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
     left_ear, right_ear = (heights / widths).tolist()
 
-    irises = (points[_IRISES, :2] - corners[:, :, :2].mean(axis=1)) / widths[:, None]
-    irises -= _IRIS_STANDS_OUT * np.sin(np.radians([yaw_deg, pitch_deg]))
-    gazes_deg = (_DEG_PER_EYE_WIDTH * irises @ axes[:, :2].T).tolist()
-
     mouth_width_px = math.dist(*points[_MOUTH_CORNERS])
     mouth = math.dist(points[_UPPER_LIP], points[_LOWER_LIP]) / mouth_width_px
     face = Face(yaw_deg, pitch_deg, mouth, roll_deg=roll_deg)
-    return Geometry((left_ear, right_ear), gazes_deg, face, axes, mouth_width_px)
+    return Geometry((left_ear, right_ear), face, axes, mouth_width_px)
+
+
+def iris_gazes_deg(points: Points, geometry: Geometry) -> list[list[float]]:
+    """For each eye, to the right and down in the head."""
+    corners = points[EYE_CORNERS]
+    widths = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
+    irises = (points[_IRISES, :2] - corners[:, :, :2].mean(axis=1)) / widths[:, None]
+    irises -= _IRIS_STANDS_OUT * np.sin(np.radians(geometry.face[:2]))
+    return list((_DEG_PER_EYE_WIDTH * irises @ geometry.axes[:, :2].T).tolist())

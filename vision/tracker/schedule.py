@@ -7,9 +7,9 @@ from vision.tracker.eyes import Eyes
 from vision.tracker.following import Follower
 
 # However still the face looks, so that nothing which the cheaper steps miss is missed for long.
-_LONGEST_SKIP_S = 1.25
+_LONGEST_SKIP_S = 2.0
 _MISFIT, _MOVED = 0.16, 1.2  # eye widths
-_TURNED_DEG = 18.0
+_TURNED_DEG = 22.0
 # A blink is over by then. Eyes that stay changed need the second witness.
 _BLINK_S = 0.3
 # The flow makes too little of lips that part, so it is checked well before they could be a yawn.

@@ -1,4 +1,4 @@
-"""From frames to observations. The eye network reads every frame, and the landmark network only those that need it."""
+"""From frames to observations. The eyes are looked at on every frame, and each network runs only when it must."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from vision.tracker.driver_lock import DriverLock, Place
 from vision.tracker.engine import Engine
 from vision.tracker.eyes import Eyes, Gaze, RatioMemory
 from vision.tracker.following import Follower
-from vision.tracker.geometry import Geometry, measure
+from vision.tracker.geometry import Geometry, iris_gazes_deg, measure
 from vision.tracker.lighting import Lighting
 from vision.tracker.litert_engine import LitertEngine
 from vision.tracker.schedule import Schedule
@@ -110,7 +110,7 @@ class Tracker:
         follower = self._follower if image.shape == self._shape else None
         self._shape = image.shape
         if follower and self._schedule.skips and follower.follow(t, image):
-            self._eyes.read(follower)
+            self._eyes.keep_up(t, follower)
             if not self._schedule.is_due(t, follower, self._eyes):
                 return self._observation(t, follower, fresh=False)
         if self._engine.rests(t):
@@ -138,7 +138,7 @@ class Tracker:
             self._ratios.note(lids.gap, self._ear)
         left, right = geometry.shares(self._eyes.clear)
         if lids is None:
-            yaw_deg, pitch_deg = (left * a + right * b for a, b in zip(*geometry.gazes_deg, strict=True))
+            yaw_deg, pitch_deg = (left * a + right * b for a, b in zip(*iris_gazes_deg(points, geometry), strict=True))
             self._eyes.gaze = Gaze(yaw_deg, pitch_deg) if self._ear > _IRIS_EAR else Gaze()
         # The blendshape network runs only when a laugh could explain low lids or an open mouth.
         if geometry.face.mouth <= (PARTED_ABOVE if self._ear < _NARROW_EAR else OPEN_ABOVE):

@@ -48,14 +48,16 @@ class Visibility:
     def hidden(self, t: float, image: Image, points: Points, right_eye: bool, plainly_open: bool) -> Hidden | None:
         """What hides the better-seen eye, if anything."""
         skin = _level(image, points[_CHEEK_AND_NOSE[right_eye]])
-        around = min(skin, _FOREHEAD_ALLOWANCE * _level(image, points[_FOREHEAD]))
+        forehead = _level(image, points[_FOREHEAD])
+        around = min(skin, _FOREHEAD_ALLOWANCE * forehead)
         share = min(1.0, _level(image, points[_UNDER_EYE[right_eye]]) / max(around, 1))
         # Averaged, because the shadow of a passing pole is no pair of sunglasses.
         self._lens_share += (share - self._lens_share) * -math.expm1((self._t - t) / _AVERAGE_OVER_S)
         self._t = t
         if plainly_open:
             self._seen_through_t, self._seen_through_share = t, share
-        if skin < _DARK_SKIN_LEVEL:
+        # A black mask or a dark fringe alone is not darkness.
+        if max(skin, forehead) < _DARK_SKIN_LEVEL:
             return "dark"
         if _level(image, points[_EYE[right_eye]]) > _GLARE_LEVEL:
             return "glare"

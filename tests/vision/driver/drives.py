@@ -8,9 +8,10 @@ from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
 from simulation.playback import raised
-from vision.observation import Face, Observation
+from vision.observation import Face, Lids, Observation
 
 CLOSURES = {"microsleep", "sleep", "unresponsive"}
+OPEN, SHUT = Lids(-5.0, 0.28), Lids(3.5, 0.0)
 
 
 class Drive:
@@ -61,5 +62,17 @@ class Drive:
         return self.pipeline.driver.calibration
 
 
+def awake(drive, seconds=20, network=OPEN, blink=SHUT, blink_lids=0.0):
+    """As `Drive.drives`, with the eye network."""
+    for _ in range(round(seconds / 4)):
+        drive.shows(2, network=network).shows(0.2, blink_lids, network=blink).shows(1.8, network=network)
+    return drive
+
+
 def near(t):
     return pytest.approx(t, abs=0.11)
+
+
+def between(earliest, latest):
+    """For a moment that the fitted filter decides."""
+    return pytest.approx((earliest + latest) / 2, abs=(latest - earliest) / 2 + 1e-3)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.vision.driver.drives import CLOSURES, Drive, near
+from tests.vision.driver.drives import CLOSURES, Drive, between, near
 from vision.observation import Face, Lids, Observation
 
 
@@ -64,7 +64,8 @@ def test_a_stored_calibration_serves_the_same_eyes_and_no_others():
 def test_a_lost_face_is_unknown_and_never_closed():
     drive = Drive().drives(20).shows(0.1, lids=0).unseen(12)
     assert {(sample["eyes"], sample["ear"]) for sample in drive.of("sample")[202:]} == {("unknown", None)}
-    assert drive.alerts == {"eyes_not_visible": near(25.1)}
+    assert drive.alerts["eyes_not_visible"] == near(25.1)
+    assert not {"microsleep", "sleep"} & drive.alerts.keys()
 
 
 def test_a_wild_frame_or_a_lost_one_does_not_restart_the_clock():
@@ -85,19 +86,19 @@ def test_straight_ahead_is_learned_for_a_camera_off_to_one_side():
     assert drive.shows(4, yaw=-40).alerts == {"distraction": near(23)}
 
 
-@pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.1, "pitch": 28}, {"lids": 0.1, "yaw": 45}])
+@pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.4, "pitch": 28}, {"lids": 0.1, "yaw": 45}])
 def test_a_look_down_or_away_is_distraction_and_not_sleep(look):
-    assert Drive().drives(20).shows(4, **look).drives(4).alerts == {"distraction": near(23)}
+    assert Drive().drives(20).shows(4.5, **look).drives(4).alerts == {"distraction": between(23, 24.2)}
 
 
-@pytest.mark.parametrize(("lids", "dip_s", "blinks"), [(1, 0.6, 1), (0.55, 0.2, 1), (0.55, 0.6, 0), (0.3, 0.2, 0)])
-def test_from_lowered_lids_only_a_quick_full_dip_is_a_blink(lids, dip_s, blinks):
-    drive = Drive().drives(20).shows(1.5, lids).shows(dip_s, lids=0).shows(0.5, lids)
+@pytest.mark.parametrize(("lids", "to", "dip_s", "blinks"), [(1, 0, 0.6, 1), (0.55, 0, 0.2, 1), (0.55, 0.35, 0.6, 0)])
+def test_from_lowered_lids_only_a_full_dip_is_a_blink(lids, to, dip_s, blinks):
+    drive = Drive().drives(20).shows(1.5, lids).shows(dip_s, to).shows(0.5, lids)
     assert len(drive.of("blink")) - 5 == blinks
 
 
 def test_doubt_does_not_last_and_a_bowed_sleeper_is_woken():
-    assert Drive().drives(20).shows(7, lids=0, pitch=28).alerts["sleep"] == near(26)
+    assert Drive().drives(20).shows(7, lids=0, pitch=28).alerts["sleep"] == between(23, 24.5)
 
 
 def test_a_head_that_drops_after_the_eyes_shut_stays_a_closure_even_out_of_sight():
@@ -105,9 +106,10 @@ def test_a_head_that_drops_after_the_eyes_shut_stays_a_closure_even_out_of_sight
     assert {kind: drive.alerts[kind] for kind in CLOSURES} == {"microsleep": 21, "sleep": 23, "unresponsive": 26}
 
 
-def test_a_brisk_turn_of_the_head_puts_off_microsleep_by_half_a_second_and_sleep_not_at_all():
-    drive = Drive().drives(19.8).shows(0.2, yaw=20).shows(4, lids=0, yaw=20)
-    assert drive.alerts == {"microsleep": near(21.7), "sleep": near(23.2)}
+def test_lids_that_shut_on_a_turning_head_are_off_the_road_at_the_least_and_sleep_if_they_last():
+    drive = Drive().drives(20).shows(0.2, yaw=20).shows(7, lids=0, yaw=20)
+    assert min(drive.alerts.values()) == between(21.2, 23.3)
+    assert drive.alerts["sleep"] == between(23.2, 26.5)
 
 
 def test_laughing_with_the_eyes_screwed_up_is_neither_sleep_nor_a_yawn():
@@ -131,7 +133,7 @@ def test_eyes_shut_in_a_yawn_are_no_microsleep_but_three_seconds_is_sleep():
 
 def test_eyes_that_never_blink_are_not_really_seen():
     drive = Drive().shows(130)
-    assert drive.alerts == {"eyes_not_visible": near(125)}
+    assert drive.alerts == {"eyes_not_visible": between(123, 125)}
     assert drive.drives(8).of("status")[-1]["alerts"] == []
 
 

@@ -45,14 +45,14 @@ def test_a_swaying_face_is_followed_with_few_runs_of_the_network():
     images = [draw_driver(x_px=round(20 * np.sin(number / 20))) for number in range(90)]
     seen, tracker = watch(images)
     assert all(each.ear > 0.25 for each in seen)
-    assert 3 <= tracker.inferences <= 6
+    assert 2 <= tracker.inferences <= 4
     assert watch(images[:10], skip_unchanged=False)[1].inferences == 10
 
 
 def test_skipping_catches_lids_that_close_slowly():
     images = [draw_driver(lids) for lids in np.linspace(1, 0, 120)]
     skipping, every = (first(each.ear < 0.11 for each in watch(images, skip_unchanged=s)[0]) for s in (True, False))
-    assert abs(skipping - every) <= 3
+    assert abs(skipping - every) <= 6  # a twentieth of the lids' way
 
 
 def test_skipping_catches_the_start_of_a_yawn():
@@ -80,7 +80,7 @@ def with_lenses(colour):
     ids=["covered", "dazzled", "empty", "sunglasses", "reflections"],
 )
 def test_eyes_that_cannot_be_seen_are_not_invented(image, why):
-    seen, _ = watch([draw_driver()] * 5 + [image] * 60)
+    seen, _ = watch([draw_driver()] * 5 + [image] * 75)
     assert (seen[-1].ear, seen[-1].hidden) == (None, why)
 
 

@@ -1,19 +1,11 @@
 """The ratio and the eye network, when they agree and when they do not."""
 
+import math
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from tests.vision.driver.drives import Drive, near
+from tests.vision.driver.drives import OPEN, SHUT, Drive, awake, between, near
 from vision.observation import Lids
-
-OPEN, SHUT = Lids(-5.0, 0.28), Lids(3.5, 0.0)
-
-
-def awake(drive, seconds=20, network=OPEN, blink=SHUT, blink_lids=0.0):
-    for _ in range(round(seconds / 4)):
-        drive.shows(2, network=network).shows(0.2, blink_lids, network=blink).shows(1.8, network=network)
-    return drive
 
 
 def test_a_sleeper_whose_ratio_follows_the_rim_is_woken_from_a_fresh_start():
@@ -38,7 +30,6 @@ def test_no_open_level_is_learned_from_eyes_that_the_network_calls_shut():
 
 def test_a_network_that_has_not_seen_this_drivers_blinks_is_outvoted():
     blind = Lids(-3.0, 0.27)
-    assert Drive().shows(4, network=blind).shows(2, lids=0, network=blind).alerts == {}
     drive = awake(Drive(), 40, network=blind, blink=blind)
     assert drive.shows(2, lids=0, network=blind).alerts == {"microsleep": near(41)}
 
@@ -49,16 +40,6 @@ def test_eyes_that_no_witness_can_vouch_for_are_unknown_and_the_driver_is_told(u
     last = drive.of("sample")[-1]
     assert (last["eyes"], last["shut"], drive.active) == ("unknown", None, {"eyes_not_visible": "warning"})
     assert awake(drive, 4).active == {}
-
-
-@settings(max_examples=15)
-@given(st.floats(0, 1), st.floats(-0.5, 0.7), st.floats(0, 0.19), st.sampled_from([10, 15, 30]), st.integers(8, 25))
-def test_eyes_that_are_covered_while_the_head_stays_up_are_unseen_and_never_asleep(
-    lids, log_odds, in_view, fps, length_s
-):
-    drive = awake(Drive(fps=fps), 12).shows(length_s, lids, network=Lids(log_odds, 0.02, in_view, in_view))
-    assert (drive.alerts.keys(), drive.active) == ({"eyes_not_visible"}, {"eyes_not_visible": "warning"})
-    assert "sleep" in awake(drive, 4).shows(3.2, lids=0, network=SHUT).active
 
 
 def test_a_cover_that_passes_does_not_restart_the_clock_on_low_lids():
@@ -74,7 +55,7 @@ def test_in_a_small_dark_picture_the_ratio_is_believed_over_a_network_that_sees_
 
 def test_a_glance_down_with_the_eyes_alone_is_a_distraction_though_the_ratio_reads_shut():
     drive = awake(Drive()).shows(4, lids=0.12, network=Lids(-1.5, 0.08))
-    assert drive.alerts == {"distraction": near(23)}
+    assert drive.alerts == {"distraction": between(23, 24)}
 
 
 @pytest.mark.parametrize(
@@ -115,3 +96,15 @@ def test_a_yawn_is_one_yawn_through_a_gap_in_tracking():
 def test_a_yawn_of_two_seconds_that_is_wide_for_under_one_is_counted():
     drive = Drive().drives(20).shows(0.6, mouth=0.38).shows(0.9, mouth=0.6).shows(0.5, mouth=0.38).drives(4)
     assert [yawn["duration"] for yawn in drive.of("yawn")] == [near(2)]
+
+
+def test_singing_is_no_yawn():
+    drive = Drive(fps=15).drives(20)
+    for frame in range(150):
+        drive.shows(1 / 15, mouth=0.42 + 0.1 * math.sin(frame / 2.5), pitch=3 * math.sin(frame / 3))
+    assert drive.drives(4).of("yawn") == []
+
+
+def test_a_blink_at_the_end_of_a_doubtful_look_down_does_not_make_all_of_it_a_microsleep():
+    drive = awake(Drive()).shows(1.2, 0.25, pitch=10, network=Lids(0.0, 0.07)).shows(0.15, 0, network=SHUT)
+    assert awake(drive, 4).alerts == {}

@@ -1,20 +1,16 @@
-"""Blinks: quick dips of the lids, judged against where they were a moment ago and against this driver's other dips.
+"""Quick dips of the lids, measured against where they were a moment ago and against this driver's other dips.
 
 A fixed line would miss the blinks of wide eyes and count every glance down. A fixed depth would miss the people whose
 lids the landmarks follow only part of the way.
 """
 
-import json
 import math
 from collections import deque
-from pathlib import Path
 from typing import NamedTuple
 
 from vision.driver.seconds import quantile
 
-MAX_BLINK_S = 1.0
-WEIGHTS_PATH = Path(__file__).with_name("blink_weights.json")
-_LOOK_BACK_S = 0.25
+MAX_BLINK_S, LOOK_BACK_S = 1.0, 0.25
 _LEAST_FALL = 0.17  # of the ratio a moment ago
 # Lids that stay above this share of where they were have only glanced, and a blink may yet start from there.
 _GLANCE_ABOVE = 0.55
@@ -28,25 +24,6 @@ class Dip(NamedTuple):
     duration: float  # spent in the lower half of the dip, the usual measure of a blink
     lowest_ear: float
     from_ear: float
-
-
-class Signs(NamedTuple):
-    """What tells a blink from other dips. training/blinks.py fits their weights."""
-
-    fall: float  # as a share of where the lids were
-    of_usual: float  # over the fall of this driver's deeper dips
-    short_by: float  # of the bottom of those dips, over its own depth
-    over_noise: float  # as a logarithm
-    closing: float  # the share of the depth that was fallen in about 0.15 s
-    reopening: float  # and risen in the last 0.1 s
-
-
-def blink_log_odds(signs: Signs, weights: list[float]) -> float:
-    return weights[0] + sum(sign * weight for sign, weight in zip(signs, weights[1:], strict=True))
-
-
-def shipped_weights() -> list[float]:
-    return list(json.loads(WEIGHTS_PATH.read_text()).values())
 
 
 class DipFinder:
@@ -63,13 +40,13 @@ class DipFinder:
         self._before.clear()
         self._dip = []
 
-    def update(self, t: float, ear: float) -> tuple[Dip, Signs] | None:
-        """The dip that this frame ends, if any."""
+    def update(self, t: float, ear: float) -> tuple[Dip, dict[str, float]] | None:
+        """The dip that this frame ends, if any, and the signs in its shape that tell a blink."""
         before, ended = self._before, None
-        while len(before) > 1 and t - before[0][0] > _LOOK_BACK_S:
+        while len(before) > 1 and t - before[0][0] > LOOK_BACK_S:
             before.popleft()
         level = quantile([value for _, value in before], 0.5) if before else ear
-        glanced = t - self._fell_t > _LOOK_BACK_S and level > _GLANCE_ABOVE * self._from_ear
+        glanced = t - self._fell_t > LOOK_BACK_S and level > _GLANCE_ABOVE * self._from_ear
         if level > 0 and ear < (1 - _LEAST_FALL) * level and (glanced or not self._dip):
             self._dip, self._from_ear, self._lowest_ear, self._fell_t = [*before, (t, ear)], level, ear, t
         elif self._dip:
@@ -80,7 +57,7 @@ class DipFinder:
         before.append((t, ear))
         return ended
 
-    def _follow(self, t: float, ear: float) -> tuple[Dip, Signs] | None:
+    def _follow(self, t: float, ear: float) -> tuple[Dip, dict[str, float]] | None:
         self._dip.append((t, ear))
         self._lowest_ear = min(self._lowest_ear, ear)
         halfway = (self._from_ear + self._lowest_ear) / 2
@@ -99,7 +76,7 @@ class DipFinder:
             (dip, self._signs(dip, frames, noise)) if dip.from_ear - dip.lowest_ear > _NOISE_REACHES * noise else None
         )
 
-    def _signs(self, dip: Dip, frames: list[tuple[float, float]], noise: float) -> Signs:
+    def _signs(self, dip: Dip, frames: list[tuple[float, float]], noise: float) -> dict[str, float]:
         depth, falls = dip.from_ear - dip.lowest_ear, self._falls
         fall = depth / dip.from_ear
         falls.append((dip.start, fall, dip.lowest_ear))
@@ -109,11 +86,12 @@ class DipFinder:
         usual_fall, usual_lowest = quantile((d[1] for d in deepest), 0.7), quantile((d[2] for d in deepest), 0.3)
         near = [value for at, value in frames if -0.11 < at - dip.start < 0.07]
         reopening = frames[-1][1] - min(value for at, value in frames if at > frames[-1][0] - 0.11)
-        return Signs(
-            fall,
-            min(fall / usual_fall, 1.0),
-            min(max(dip.lowest_ear - usual_lowest, 0.0) / depth, 1.0),
-            math.log(depth / noise),
-            min((near[0] - min(near)) / depth, 1.0),
-            min(reopening / depth, 0.5),
-        )
+        return {
+            "bias": 1.0,
+            "fall": fall,  # as a share of where the lids were
+            "of_usual": min(fall / usual_fall, 1.0),  # over the fall of this driver's deeper dips
+            "short_by": min(max(dip.lowest_ear - usual_lowest, 0.0) / depth, 1.0),  # of the bottom of those dips
+            "over_noise": math.log(depth / noise),
+            "closing": min((near[0] - min(near)) / depth, 1.0),  # the share of the depth that was fallen at once
+            "reopening": min(reopening / depth, 0.5),  # and risen in the last frames
+        }

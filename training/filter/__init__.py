@@ -1,0 +1,1 @@
+"""Fitting the filter that says what the eyes are doing."""

@@ -1,0 +1,37 @@
+"""Fit the filter to acted drives, and to the rendered drives of the development people. All of them are simulated."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from simulation import cache
+from simulation.catalogue import SETS
+from simulation.people import DEVELOPMENT
+from training.filter.examples import from_acting, from_video
+from vision.driver.states import WEIGHTS_PATH
+
+# They are few, and the only drives that the real tracker has read.
+_RENDERED_REPEATS = 4
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training.filter", description=__doc__)
+    parser.add_argument("--acted", type=int, default=6000, metavar="N", help="how many acted drives")
+    parser.add_argument("--epochs", type=int, default=14)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--leave-out", nargs="+", default=[], choices=DEVELOPMENT, metavar="PERSON")
+    parser.add_argument("--output", type=Path, default=WEIGHTS_PATH)
+    args = parser.parse_args()
+    # Imported here, so that the workers do not each load PyTorch.
+    from training.filter.fitting import fit
+
+    plans = [plan for plan in SETS["development"] if plan.person not in args.leave_out]
+    rendered = [example for some in cache.on_all_cores(from_video, plans) for example in some]
+    acted = cache.on_all_cores(from_acting, range(args.acted))
+    np.savez_compressed(args.output, *fit([*acted, *rendered * _RENDERED_REPEATS], args.epochs, args.seed))
+    print(f"Wrote {args.output}")
+
+
+if __name__ == "__main__":
+    main()

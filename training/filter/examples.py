@@ -1,0 +1,65 @@
+"""Drives as the filter meets them: the cues of each frame, and its right states."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulation import cache
+from simulation.drive import Drive, Plan
+from simulation.signals import Chance
+from simulation.truth import eyes_in_view
+from training.filter.labels import Indices, labels, truth_of
+from training.filter.sensors import KINDS, acted_and_sensed
+from vision.driver.calibration import Calibration
+from vision.driver.head import Head
+from vision.driver.senses import Senses
+from vision.observation import Observation
+
+
+class Example(NamedTuple):
+    steps_s: NDArray[np.float32]  # a column for the lids' chain, and one for the others
+    cues: NDArray[np.float16]
+    states: Indices
+
+
+def _example(seen: Sequence[Observation], states: Indices) -> Example:
+    senses = Senses(Calibration(), Head())
+    steps_s, cues = zip(*(senses.update(each)[:2] for each in seen), strict=True)
+    return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), states)
+
+
+def from_acting(seed: int) -> Example:
+    chance = np.random.default_rng(seed)
+    acting, pose, (at_steps, seen, in_view) = acted_and_sensed(chance, chance.choice(list(KINDS), p=[*KINDS.values()]))
+    truth = truth_of(acting, pose, at_steps)._replace(t=np.array([each.t for each in seen]))
+    return _example(seen, labels(truth, seen, in_view))
+
+
+def _varied(chance: Chance, seen: Sequence[Observation]) -> list[Observation]:
+    """Mirrored, and as a tracker with other habits would have read it."""
+    ear_by, gap_by, mouth_by, odds_by, yaw_by, pitch_by, across_by, down_by = np.exp(chance.normal(0, 0.17, 8)).tolist()
+    odds_more, pitch_more_deg = chance.normal(0, (0.5, 6)).tolist()
+    varied = []
+    for t, ear, face, hidden in seen:
+        if face and (lids := face.lids):
+            face = face._replace(
+                yaw_deg=-yaw_by * face.yaw_deg,
+                pitch_deg=pitch_by * face.pitch_deg + pitch_more_deg,
+                roll_deg=-face.roll_deg,
+                eyes_yaw_deg=-across_by * face.eyes_yaw_deg,
+                eyes_pitch_deg=down_by * face.eyes_pitch_deg,
+                mouth=mouth_by * face.mouth,
+                lids=lids._replace(shut_log_odds=odds_by * lids.shut_log_odds + odds_more, gap=gap_by * lids.gap),
+            )
+        varied.append(Observation(t, ear and ear_by * ear, face, hidden))
+    return varied
+
+
+def from_video(plan: Plan) -> list[Example]:
+    """A rendered drive as the tracker saw it, and once more varied."""
+    drive = Drive(plan)
+    seen, at_steps = cache.observations(drive), drive.frame_steps
+    truth, in_view = truth_of(drive.acting, drive.pose, at_steps), np.logical_or(*eyes_in_view(drive)[at_steps].T)
+    return [_example(each, labels(truth, each, in_view)) for each in (seen, _varied(plan.chance("varied"), seen))]
