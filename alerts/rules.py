@@ -73,7 +73,7 @@ class ClosureRule:
     def __init__(self, settings: AlertSettings) -> None:
         self._settings = settings
         self._calls: dict[str, Call] = {}
-        self._awake_s = self._unseen_s = 0.0
+        self._awake_s = self._unseen_s = self._shut_s = 0.0
         self._cleared_t = -math.inf
 
     def update(self, t: float, step_s: float, seen: Evidence) -> dict[str, Call]:
@@ -81,6 +81,9 @@ class ClosureRule:
         # A face that is in view, with hidden eyes and no sign of life, may be a sleeper's.
         may_sleep_on = not (seen.face_unseen_s or seen.still_s is None or is_active(seen))
         left = _may_have_left(seen._replace(face_unseen_s=self._unseen_s), _FELL_OUT_OF_SIGHT_S) and not may_sleep_on
+        # Under an alarm, closures that only doubt or a flicker parts are one.
+        goes_on = self._calls and self._awake_s < _BLINK_S
+        self._shut_s = max(seen.shut_s, self._shut_s + step_s * bool(seen.shut_s) if goes_on else 0.0)
         if (seen.moving or seen.rolling or self._calls) and not left:
             self._raise(t, seen)
         if self._calls:
@@ -101,7 +104,7 @@ class ClosureRule:
                 Call("critical", "Eyes shut again! Stop and rest") if again else Call("warning", "Open your eyes!")
             )
         # Lids that stay low are a closure that is believed later.
-        shut_s = max(seen.shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + _SLACK_S
+        shut_s = max(self._shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + _SLACK_S
         if shut_s >= settings.sleep_s:
             calls["sleep"] = Call("critical", "Wake up!")
         if shut_s >= settings.unresponsive_s and not is_active(seen):

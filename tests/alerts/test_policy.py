@@ -210,3 +210,9 @@ def test_an_alarm_behind_sunglasses_ends_only_on_a_sign_of_life(still_s, ends):
 def test_turns_of_hidden_and_averted_eyes_add_up_until_open_eyes_are_on_the_road(between, kinds):
     story = Story().drives(3, eyes="unknown").drives(0.5, **between).drives(2.5, off_road=True)
     assert [kind for _, kind, _ in story.raised] == kinds
+
+
+@pytest.mark.parametrize(("between", "sleep_at"), [({"eyes": "unknown"}, [3.8]), ({}, [])])
+def test_under_an_alarm_a_closure_goes_on_through_doubt_but_not_through_open_eyes(between, sleep_at):
+    story = Story().shuts_eyes(2).drives(0.6, **between).shuts_eyes(2)
+    assert [t for t, kind, _ in story.raised if kind == "sleep"] == pytest.approx(sleep_at, abs=0.11)

@@ -25,6 +25,7 @@ _BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
 _LOW_BELOW, _REOPENED_ABOVE = 0.5, 0.7
 # Mirrored lenses and photographs show open eyes that never move. People blink far more often than this.
 _NO_BLINK_S = 120.0
+_AWAKE_FOR_S = 6.0  # after a sign of life
 
 
 class DriverState(NamedTuple):
@@ -44,7 +45,7 @@ class DriverState(NamedTuple):
     new_driver: bool = False  # true on one frame: whoever is there now may not be who was there before
     shut: float | None = None  # the belief that the eyes are shut, from 0 to 1
     low_s: float = 0.0  # how long the lids have been low with no sign of life; lids that are less low count for less
-    sure_of_road: bool = True  # false while `off_road` may come of a wrongly learned straight-ahead
+    sure_of_road: bool = True  # false while `off_road` may come of a wrongly learned straight-ahead, or a squint
     face_unseen_s: float = 0.0
     still_s: float = math.inf  # since the last sign of life: a blink, talk, or turns of the head to and fro
     yawning: bool = False
@@ -98,6 +99,9 @@ class Driver:
             self._alive_t, self._low_s = t, 0.0
         self._time_low_lids(t, opening, present)
         off_road = self._is_off_road(t, odds.road, dozing, present)
+        head = self._senses.head
+        # The gaze of narrowed eyes is a guess, which is not worth a critical alarm to someone who is plainly awake.
+        squints = opening and odds.open + odds.lowered < 0.5 and t - self._alive_t < _AWAKE_FOR_S
         self._t, self._present_t = t, t if present else self._present_t
 
         return DriverState(
@@ -115,7 +119,7 @@ class Driver:
             new_driver=new_driver,
             shut=opening and dozing + odds.squeezed,
             low_s=self._low_s,
-            sure_of_road=face is None or self._senses.head.sure_of_road,
+            sure_of_road=face is None or (head.sure_of_road and (head.turned_away or not squints)),
             face_unseen_s=t - self._present_t,
             still_s=t - self._alive_t,
             yawning=odds.yawning > 0.5,

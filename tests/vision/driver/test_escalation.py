@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daemon.vehicle.state import VehicleState
-from tests.vision.driver.drives import CLOSURES, Drive, between, near
+from tests.vision.driver.drives import CLOSURES, SHUT, Drive, awake, between, near
 from vision.observation import Face, Lids
 
 
@@ -192,3 +192,11 @@ def test_fifteen_seconds_of_sleep_always_sound(scene):
     # A face that went within a blink's time, or in a turn, showed no sleep. Saying so is enough.
     at_once = scene.lost_after_s <= (0.6 if scene.head_first and scene.head else 0.2)
     assert "critical" in active.values() or (at_once and "eyes_not_visible" in active)
+
+
+@pytest.mark.parametrize("blinks", [True, False])
+def test_a_squint_that_reads_as_a_look_down_is_critical_only_if_the_blinks_stop(blinks):
+    drive, squint = awake(Drive(fps=15)), {"lids": 0.28, "eyes_pitch_deg": 13, "network": Lids(-2, 0.09)}
+    for _ in range(5):
+        drive.shows(3.8, **squint).shows(0.2, **({"lids": 0, "network": SHUT} if blinks else squint))
+    assert (first_critical(drive) is None) == blinks
