@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 
 import cv2
 
-from benchmarks.accuracy import blinks, closures, encodings, eye_traces, skipping, stress, videos
+from benchmarks.accuracy import blinks, closures, counts, encodings, eye_traces, skipping, stress, videos
 from benchmarks.accuracy.conditions import frames
-from simulation.playback import raised
+from simulation.playback import messages_of, raised
 from simulation.sources import DATA
 from training.eyes.examples import photographs
 from training.eyes.scoring import accuracy
@@ -34,9 +34,9 @@ def blinks_left_out():
 
 def _score(totals, clip, observations, note=""):
     for name, rule in closures.RULES.items():
-        counts = closures.judge(clip, rule(observations), observations[-1].t)
-        totals[name].update(counts)
-        if name == "lidwatch" and (counts["false"] or counts["told"] < counts["closures"]):
+        found = closures.judge(clip, rule(observations), observations[-1].t)
+        totals[name].update(found)
+        if name == "lidwatch" and (found["false"] or found["told"] < found["closures"]):
             print(f"  {clip.path.stem} {note}: {rule(observations)}", flush=True)
 
 
@@ -55,6 +55,13 @@ def real_closures():
         _score(totals[where], clip, closures.observe(frames(clip.path)))
     for where, each in totals.items():
         _print_scores(where, each)
+
+
+def yawns_and_blinks():
+    total = Counter()
+    for name, row in counts.labels(DATA / "cabs").items():
+        total.update(counts.judge(row, messages_of(closures.observe(frames(DATA / "cabs" / name)))))
+    print(dict(total))
 
 
 def encoded_closures():
@@ -79,8 +86,8 @@ def stressed_closures():
             for seed in range(_SEEDS_WITH_CLOSURES if clip.closures else 1):
                 _score(totals, clip, closures.observe(stress.stressed(clip.path, trouble, seed)), f"{trouble} {seed}")
         _print_scores(trouble, {"lidwatch": totals["lidwatch"]})
-        for name, counts in totals.items():
-            overall[name].update(counts)
+        for name, found in totals.items():
+            overall[name].update(found)
     _print_scores("all", overall)
 
 
@@ -131,6 +138,7 @@ if __name__ == "__main__":
     parts = {
         "network": network,
         "cabs": real_closures,
+        "counts": yawns_and_blinks,
         "encodings": encoded_closures,
         "stress": stressed_closures,
         "blinks": blinks_left_out,

@@ -27,13 +27,13 @@ class Clip(NamedTuple):
     looks_away: list
 
 
-def _spans(cell):
+def spans(cell):
     return [tuple(map(float, span.split("-"))) for span in cell.split(";") if span]
 
 
 def labelled_clips(folder: Path) -> list[Clip]:
     rows = read_rows(folder / "labels.csv")
-    return [Clip(folder / row["file"], *(_spans(row[key]) for key in Clip._fields[1:])) for row in rows]
+    return [Clip(folder / row["file"], *(spans(row[key]) for key in Clip._fields[1:])) for row in rows]
 
 
 def clips(data):
@@ -81,8 +81,8 @@ RULES = {
 def judge(clip, alerts, length_s):
     """Counts of closures, those `caught` in time, those `told` at all, `false` alarms, and `awake_s`."""
 
-    def during(t, spans):
-        return any(start - _LABEL_STEP_S <= t <= end + _LABEL_STEP_S for start, end in spans)
+    def during(t, stretches):
+        return any(start - _LABEL_STEP_S <= t <= end + _LABEL_STEP_S for start, end in stretches)
 
     # A real look away of 6 s is meant to give `unresponsive`.
     long_looks = [(start, end) for start, end in clip.looks_away if end - start >= _UNRESPONSIVE_S]
