@@ -31,11 +31,12 @@ def replayed(tmp_path_factory):
 
 
 def test_each_closure_counts_once_with_its_own_length_replayed_or_stored(replayed, tmp_path):
-    whole = [("Eyes shut", "critical", lasted) for lasted in ("3.2 s", "7 s", "1.5 s")]
+    # The filter takes a tenth of a second to believe that the eyes are open again.
+    whole = [("Eyes shut", "critical", lasted) for lasted in ("3.3 s", "7.1 s", "1.6 s")]
     assert told(replayed) == [*whole, ("Eyes shut", "critical", "at least 4.9 s")]
     drive(tmp_path, replayed)
     assert told(stored(tmp_path)) == [*whole, ("Eyes shut", "critical", "at least 3 s")]
-    assert verdict(Drive.of(replayed)).headline == "The driver's eyes stayed shut 4 times, the longest for 7 s."
+    assert verdict(Drive.of(replayed)).headline == "The driver's eyes stayed shut 4 times, the longest for 7.1 s."
 
 
 def test_a_drive_stored_with_alerts_alone_gives_estimates_and_says_so():
