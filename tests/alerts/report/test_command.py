@@ -70,7 +70,7 @@ def test_speed_from_a_vehicle_log_in_the_chosen_unit(tmp_path):
     trace = write_trace(tmp_path / "trace.csv", 20, shut=[(10, 12)])
     text = report(tmp_path, trace, "--vehicle-log", tmp_path / "can.log", "--config", tmp_path / "config.yaml")[1]
     assert "Speed, mph Each second 0 10 20 30 40 50 0:00" in text
-    assert re.search(r"Open your eyes! · 50 mph 2(\.1)? s", text)
+    assert "Open your eyes! · 50 mph 2.1 s" in text
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)

@@ -2,22 +2,16 @@
 
 import pytest
 
-from daemon.config import Config
-from daemon.fitting import InlineForecasting
-from daemon.pipeline import Pipeline
-from vision.observation import Face, Lids, Observation
-
-FPS = 30
+from simulation.playback import raised
+from tests.vision.driver.drives import Drive
+from vision.observation import Lids
 
 
 def alerts_after_a_stall(open_s, shut_frames):
-    config, messages = Config(), []
-    pipeline = Pipeline(config, InlineForecasting(config.forecast), messages.append)
-    for frame in range(open_s * FPS + shut_frames):
-        ear, lids = (0.3, Lids(-4.5, 0.3)) if frame < open_s * FPS else (0.04, Lids(4.0, 0.0))
-        pipeline.observe(Observation(frame / FPS, ear, Face(0, 0, 0, lids=lids)))
-    pipeline.advance(frame / FPS + 1.9)
-    return [each["kind"] for each in messages if each["topic"] == "alert"]
+    drive = Drive().shows(open_s, noise=0, network=Lids(-4.5, 0.3))
+    drive.shows(shut_frames / drive.fps, lids=0, noise=0, network=Lids(4.0, 0.0))
+    drive.pipeline.advance(open_s + (shut_frames - 1) / drive.fps + 1.9)
+    return [kind for _, kind in raised(drive.messages)]
 
 
 @pytest.mark.parametrize("shut_frames", [1, 2, 4])
