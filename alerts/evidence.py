@@ -24,6 +24,9 @@ class Evidence(NamedTuple):
     rolling: bool = False  # too slowly to count as moving, but not standing
     speed_known: bool = False
     still_s: float | None = None  # since the last sign of life, such as a blink or talk; None if that is not followed
+    look: str | None = None  # "road", "side", "down" or "up"; None if unknown, which is timed like a look down
+    speed_kmh: float | None = None
+    camera_moved: bool = False
 
 
 class Call(NamedTuple):

@@ -1,12 +1,13 @@
 """The one place that decides what the driver is told: escalation, cool-down and priority. Pure."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from alerts.closures import CLOSURE_KINDS
+from alerts.distraction import DistractionRule, look_limit_s
 from alerts.evidence import Call, Evidence
 from alerts.messages import LEVELS, Level
-from alerts.rules import ClosureRule, DistractionRule, UnwatchedTime, VisibilityRule, is_active, looks_away
+from alerts.rules import ClosureRule, UnwatchedTime, VisibilityRule, is_active, is_blind, looks_away
 from alerts.settings import AlertSettings
 
 # Within a level, the most urgent first.
@@ -52,6 +53,7 @@ def _urgency(alert: Alert) -> tuple[int, int]:
 
 class Policy:
     def __init__(self, settings: AlertSettings) -> None:
+        self._settings = settings
         self._break_due_s = 60 * settings.break_due_min
         self._closure = ClosureRule(settings)
         self._distraction = DistractionRule(settings)
@@ -67,6 +69,10 @@ class Policy:
     def active(self) -> list[Alert]:
         """The most urgent first."""
         return sorted(self._active.values(), key=_urgency)
+
+    def fields_of(self, alert: Alert) -> dict[str, Any]:
+        """As it is published."""
+        return alert._asdict() | ({"look": self._distraction.look} if alert.kind == "distraction" else {})
 
     @property
     def closure_alarm_ago_s(self) -> float | None:
@@ -99,21 +105,23 @@ class Policy:
         overdue = self._unwatched.update(step_s, seen, warned)
         unseen = self._visibility.update(t, step_s, seen, overdue)
         # One cause, one alert: shut eyes or a dead camera are not also a distraction.
-        watched = (seen.moving or "distraction" in self._active) and not (closures or seen.camera_fault)
-        away = watched and looks_away(seen)
-        distraction = self._distraction.update(t, step_s, away, seen.sure_of_road, overdue and seen.eyes != "unknown")
+        watched = (seen.moving or "distraction" in self._active) and not (closures or is_blind(seen))
+        away, limit_s = watched and looks_away(seen), look_limit_s(self._settings, seen)
+        overdue &= seen.eyes != "unknown"
+        distraction = self._distraction.update(t, step_s, away, seen.sure_of_road, overdue, seen.look, limit_s)
         unheeded = self._distraction.unheeded if t - self._moving_t < _PARKED_AFTER_S else None
         if unheeded and is_active(seen) and "unresponsive" not in self._active:
-            distraction, unheeded = unheeded, None
+            distraction, unheeded = None if math.isinf(limit_s) else unheeded, None
         if closures and (before := self._active.get("unresponsive")):
             # An alarm must not grow quieter because the eyes are now known to be shut.
             unheeded = Call(before.level, before.text)
+        fault = seen.camera_fault or ("The camera has moved. Check its mount" if seen.camera_moved else None)
         return [
             *closures.items(),
             ("unresponsive", closures.get("unresponsive", unheeded)),
             ("distraction", distraction),
             ("headway_low", Call("warning", "Too close. Drop back") if seen.headway_low else None),
-            ("camera_fault", Call("warning", seen.camera_fault) if seen.camera_fault else None),
+            ("camera_fault", Call("warning", fault) if fault else None),
             ("eyes_not_visible", unseen),
             ("drowsy", self._drowsy(seen.drowsiness)),
             ("fatigue_forecast", Call("warning", seen.forecast_warning) if seen.forecast_warning else None),

@@ -1,13 +1,12 @@
 """The policy's rules that run on timers. docs/alerts.md gives each timer's source."""
 
 import math
-from collections import deque
 
+from alerts.distraction import BACK_ON_ROAD_S, look_limit_s
+from alerts.distraction import DistractionRule as DistractionRule
 from alerts.evidence import Call, Evidence
 from alerts.settings import AlertSettings
-
-# Timestamps are floats: 5.4 - 4.4 must count as a full second.
-_SLACK_S = 1e-6
+from alerts.timing import SLACK_S, RecentTime
 
 _AWAKE_CLEARS_S = 1.0
 _BLINK_S = 0.5
@@ -17,13 +16,6 @@ _ACTIVE_WITHIN_S = 5.0
 # An empty seat may be a driver who has got out. Unless the vehicle is known to roll, the alarm ends after this long.
 _FELL_OUT_OF_SIGHT_S, _TURNED_OUT_OF_SIGHT_S = 60.0, 20.0
 _MICROSLEEP_REPEATS_WITHIN_S = 300.0
-
-_GLANCES_OVER_S = 30.0
-_GLANCES_LIMIT_S = 10.0
-_BACK_ON_ROAD_S = 0.3
-_ON_ROAD_CLEARS_S = 1.0
-_GLANCES_END_AFTER_S = 2.0
-_UNHEEDED_S = 3.0
 
 _UNSEEN_WINDOW_IN_LIMITS = 1.8
 _SEEN_CLEARS_S = 1.5
@@ -38,29 +30,13 @@ _WHY_UNSEEN = {
 }
 
 
-class _RecentTime:
-    """How long something was true within a sliding window."""
-
-    def __init__(self, window_s: float) -> None:
-        self._window_s = window_s
-        self._steps: deque[tuple[float, float]] = deque()
-        self._total_s = 0.0
-
-    def add(self, t: float, true_for_s: float) -> float:
-        if true_for_s:
-            self._steps.append((t, true_for_s))
-            self._total_s += true_for_s
-        while self._steps and t - self._steps[0][0] >= self._window_s:
-            self._total_s -= self._steps.popleft()[1]
-        return self._total_s
-
-    def clear(self) -> None:
-        self._steps.clear()
-        self._total_s = 0.0
-
-
 def _may_have_left(seen: Evidence, after_s: float) -> bool:
     return seen.face_unseen_s >= after_s and not (seen.speed_known and (seen.moving or seen.rolling))
+
+
+def is_blind(seen: Evidence) -> bool:
+    """Whether the camera is to blame for a face that is not seen."""
+    return bool(seen.camera_fault or (seen.camera_moved and seen.face_unseen_s))
 
 
 def is_active(seen: Evidence) -> bool:
@@ -84,6 +60,8 @@ class ClosureRule:
         # Under an alarm, closures that only doubt or a flicker parts are one.
         goes_on = self._calls and self._awake_s < _BLINK_S
         self._shut_s = max(seen.shut_s, self._shut_s + step_s * bool(seen.shut_s) if goes_on else 0.0)
+        # A face that went with the whole picture has not fallen asleep, whatever it seemed before that was known.
+        left |= seen.camera_moved and bool(seen.face_unseen_s) and not seen.shut_s
         if (seen.moving or seen.rolling or self._calls) and not left:
             self._raise(t, seen)
         if self._calls:
@@ -98,50 +76,17 @@ class ClosureRule:
 
     def _raise(self, t: float, seen: Evidence) -> None:
         calls, settings = self._calls, self._settings
-        if seen.unexcused_s + _SLACK_S >= settings.microsleep_s and seen.moving and "microsleep" not in calls:
+        if seen.unexcused_s + SLACK_S >= settings.microsleep_s and seen.moving and "microsleep" not in calls:
             again = t - self._cleared_t < _MICROSLEEP_REPEATS_WITHIN_S
             calls["microsleep"] = (
                 Call("critical", "Eyes shut again! Stop and rest") if again else Call("warning", "Open your eyes!")
             )
         # Lids that stay low are a closure that is believed later.
-        shut_s = max(self._shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + _SLACK_S
+        shut_s = max(self._shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + SLACK_S
         if shut_s >= settings.sleep_s:
             calls["sleep"] = Call("critical", "Wake up!")
         if shut_s >= settings.unresponsive_s and not is_active(seen):
             calls["unresponsive"] = Call("critical", "Wake up! Stop the vehicle")
-
-
-class DistractionRule:
-    """One long look away, or many short ones. `unheeded` is the critical call that follows."""
-
-    def __init__(self, settings: AlertSettings) -> None:
-        self.unheeded: Call | None = None
-        self._limit_s, self._unresponsive_s = settings.distraction_s, settings.unresponsive_s
-        self._glances = _RecentTime(_GLANCES_OVER_S)
-        self._away_since: float | None = None
-        self._away_t = self._warned_t = -math.inf
-        self._call: Call | None = None
-
-    def update(self, t: float, step_s: float, off_road: bool, sure: bool = True, overdue: bool = False) -> Call | None:
-        glances_s = self._glances.add(t, step_s * off_road)
-        if off_road:
-            self._away_t = t
-            if self._away_since is None:
-                self._away_since = t
-            away_s = t - self._away_since + _SLACK_S
-            too_long = overdue or away_s >= self._limit_s or glances_s >= max(_GLANCES_LIMIT_S, self._limit_s)
-            if too_long and not self._call:
-                self._call, self._warned_t = Call("warning", "Eyes on the road"), t
-            unheeded_s = min(away_s, t - self._warned_t + _SLACK_S)
-            if self._call and sure and (away_s >= self._unresponsive_s or unheeded_s >= _UNHEEDED_S):
-                self.unheeded = Call("critical", "Look at the road now!")
-        elif (back_s := t - self._away_t) >= _BACK_ON_ROAD_S:
-            self._away_since = None
-            # The driver has been told about these glances. The next mirror check must not bring it back.
-            if (self._call and back_s >= _ON_ROAD_CLEARS_S) or back_s > _GLANCES_END_AFTER_S + _SLACK_S:
-                self._glances.clear()
-                self._call = self.unheeded = None
-        return self._call
 
 
 def looks_away(seen: Evidence) -> bool:
@@ -153,7 +98,7 @@ class VisibilityRule:
 
     def __init__(self, settings: AlertSettings) -> None:
         self._limit_s = settings.eyes_not_visible_s
-        self._unseen = _RecentTime(_UNSEEN_WINDOW_IN_LIMITS * self._limit_s)
+        self._unseen = RecentTime(_UNSEEN_WINDOW_IN_LIMITS * self._limit_s)
         self._unseen_t = -math.inf
         self._call: Call | None = None
 
@@ -162,7 +107,7 @@ class VisibilityRule:
         return self._call is not None
 
     def update(self, t: float, step_s: float, seen: Evidence, overdue: bool = False) -> Call | None:
-        if seen.camera_fault:
+        if is_blind(seen):
             self._unseen.clear()
             self._call = None
             return None
@@ -170,7 +115,7 @@ class VisibilityRule:
         unseen_s = self._unseen.add(t, step_s * unseen)
         if unseen:
             self._unseen_t = t
-            if self._call is None and (overdue or unseen_s + _SLACK_S >= self._limit_s):
+            if self._call is None and (overdue or unseen_s + SLACK_S >= self._limit_s):
                 self._call = Call("warning", _WHY_UNSEEN[seen.hidden])
         elif self._call and t - self._unseen_t >= _SEEN_CLEARS_S:
             self._unseen.clear()
@@ -183,17 +128,20 @@ class UnwatchedTime:
 
     def __init__(self, settings: AlertSettings) -> None:
         self._limit_s = max(settings.eyes_not_visible_s, settings.distraction_s)
+        self._settings = settings
         self._unwatched_s = self._watched_s = 0.0
 
     def update(self, step_s: float, seen: Evidence, warned: bool) -> bool:
         """Whether an alert is overdue. `warned` says that one is already about where the eyes are."""
         if seen.eyes != "open" or seen.off_road:
-            self._unwatched_s, self._watched_s = self._unwatched_s + step_s, 0.0
+            # A look that is allowed longer than this limit counts so much more slowly.
+            pace = min(self._limit_s / look_limit_s(self._settings, seen), 1.0) if seen.off_road else 1.0
+            self._unwatched_s, self._watched_s = self._unwatched_s + pace * step_s, 0.0
         elif not seen.low_s:
             self._watched_s += step_s
-        if self._watched_s >= _BACK_ON_ROAD_S or warned or seen.camera_fault or not seen.moving:
+        if self._watched_s >= BACK_ON_ROAD_S or warned or is_blind(seen) or not seen.moving:
             self._unwatched_s = 0.0
-        return self._unwatched_s + _SLACK_S >= self._limit_s
+        return self._unwatched_s + SLACK_S >= self._limit_s
 
 
 class DrivingTime:

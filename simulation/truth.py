@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from simulation.cab.obstacles import hides
 from simulation.cab.setting import FACE_M
 from simulation.drive import EYES_M, Drive
-from simulation.driver.glances import ZONES
+from simulation.driver.glances import TARGETS, ZONES
 from simulation.driver.lids import SHUT_BELOW
 from simulation.signals import STEPS_PER_S, Flags, Floats, steps, stretches
 
@@ -26,6 +26,7 @@ class Event(NamedTuple):
     end: float
     kind: str = ""
     in_view: bool = True  # whether the camera could see an eye for nearly all of it
+    target: str = ""  # of a look: where most of it goes, as a name in TARGETS
 
     @property
     def duration_s(self) -> float:
@@ -110,9 +111,9 @@ def labels_of(drive: Drive) -> Labels:
         for first, end in stretches(flags):
             middle_t = (first + end) / 2 / STEPS_PER_S
             kind = next((act.kind for act in acts if act.start <= middle_t <= act.end), otherwise)
-            found.append(
-                Event(first / STEPS_PER_S, end / STEPS_PER_S, kind, bool(seen[first:end].mean() >= _IN_VIEW_SHARE))
-            )
+            in_view = bool(seen[first:end].mean() >= _IN_VIEW_SHARE)
+            target = list(TARGETS)[np.bincount(acting.target[first:end]).argmax()]
+            found.append(Event(first / STEPS_PER_S, end / STEPS_PER_S, kind, in_view, target))
         return found
 
     closures = [each for each in events(acting.lids < SHUT_BELOW, "blink") if each.duration_s > _LONGEST_BLINK_S]

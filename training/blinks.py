@@ -52,7 +52,7 @@ def with_depth(trace: Trace, blinks: Spans, depth: float) -> Trace:
 
 def blinks_in(observations: Iterable[Observation], judge: Callable[[Dip, Signs], bool]) -> list[Dip]:
     blinking, calibration, blinks = Blinking(judge), Calibration(), []
-    for t, ear, face, _ in observations:
+    for t, ear, face, *_ in observations:
         lids = face.lids if face else None
         if ear is None or (lids and lids.covered):
             blinking.dips.forget()

@@ -36,7 +36,7 @@ class Face(NamedTuple):
     eyes_yaw_deg: float = 0.0  # how far the eyes are turned in the head
     eyes_pitch_deg: float = 0.0
     lids: Lids | None = None  # None without the eye network
-    person: int = 0  # counts up when the tracker moves to someone else's face
+    person: int = 0  # counts up for each new face that is taken for the driver's, and goes back with an earlier one
     eyes_error_deg: float | None = None  # how far off the eye network expects the eyes' two angles to be
 
 
@@ -45,3 +45,4 @@ class Observation(NamedTuple):
     ear: float | None  # eye height over eye width; None if the eyes are not seen
     face: Face | None = None  # None in an eye trace, and when no face is found
     hidden: Hidden = "no_face"  # why `ear` is None
+    camera_moved_t: float | None = None  # when the whole picture last moved; that is known only some seconds later

@@ -20,7 +20,7 @@ _TITLES = {
 
 
 def _print_card(runs: Sequence[Run], worst: int) -> None:
-    rendered = [tables.groups(runs), tables.gaze(runs)] if runs[0].groups else []
+    rendered = [tables.groups(runs), tables.looks(runs), tables.gaze(runs)] if runs[0].groups else []
     print(tables.false_alarms(runs), tables.events(runs), *rendered, moments.worst(runs, worst), sep="\n", flush=True)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from benchmarks.accuracy import closures
 from benchmarks.accuracy.conditions import frames
-from benchmarks.drives import gaze
+from benchmarks.drives import gaze, looks
 from benchmarks.drives.scoring import Score, alarms_in, score
 from simulation import cache
 from simulation.drive import Drive, Plan
@@ -21,6 +21,7 @@ class Run(NamedTuple):
     score: Score
     awake: bool  # False for a drive that is one closure after another, whose moments between are no ordinary driving
     gaze_errors_deg: dict[str, Floats]
+    looks: looks.Looks
 
 
 def run_drive(plan: Plan) -> Run:
@@ -36,8 +37,9 @@ def run_drive(plan: Plan) -> Run:
         "wearing": cab.wear,
         "frames a second": "10 or 12" if cab.fps < 15 else "15 to 30",
     }
-    found = score(labels, alarms_in(messages, plan.length_s))
-    return Run(plan.name, groups, labels, found, plan.story == "awake", gaze.errors_deg(frames_of(drive), seen))
+    alarms = alarms_in(messages, plan.length_s)
+    found, errors_deg = score(labels, alarms), gaze.errors_deg(frames_of(drive), seen)
+    return Run(plan.name, groups, labels, found, plan.story == "awake", errors_deg, looks.judge(labels, found, alarms))
 
 
 def real_clips() -> list[closures.Clip]:
@@ -57,4 +59,4 @@ def run_clip(clip: closures.Clip) -> Run:
     if clip.path.parent.name == "video":
         # Its looks away are not labelled, so a warning of one is neither right nor wrong.
         alarms = [alarm for alarm in alarms if alarm.kind != "distraction"]
-    return Run(clip.path.name, {}, labels, score(labels, alarms), True, {})
+    return Run(clip.path.name, {}, labels, score(labels, alarms), True, {}, looks.Looks([], []))

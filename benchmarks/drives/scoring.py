@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from alerts.closures import CLOSURE_KINDS
 from alerts.messages import Message
+from simulation.driver.glances import TARGETS
 from simulation.truth import Event, Labels
 
 # Closures and looks that are this long need an alarm, within so long of their start.
 CLOSURE_FROM_S, CLOSURE_WITHIN_S = 1.3, 1.5
 LOOK_FROM_S, LOOK_WITHIN_S = 4.0, 4.0
+ASIDE_FROM_S, ASIDE_WITHIN_S = 4.5, 5.0
 SLEEP_FROM_S = 3.5
 # The step at which the real clips were labelled.
 _SLACK_S = 0.2
@@ -102,13 +104,20 @@ def _is_due(alarm: Event, labels: Labels) -> bool:
     return alarm.kind not in CLOSURE_KINDS and any(closure.start < t for closure in labels.closures)
 
 
+def _look_timers_s(look: Event) -> tuple[float, float]:
+    """The looks in the real clips have no target, and are aside."""
+    aside = not look.target or TARGETS[look.target].zone == "side"
+    return (ASIDE_FROM_S, ASIDE_WITHIN_S) if aside else (LOOK_FROM_S, LOOK_WITHIN_S)
+
+
 def score(labels: Labels, alarms: Sequence[Event]) -> Score:
     closures = [each for each in labels.closures if round(each.duration_s, 3) >= CLOSURE_FROM_S]
-    looks = [each for each in labels.looks_away if round(each.duration_s, 3) >= LOOK_FROM_S and each.kind != "junction"]
+    looks = [each for each in labels.looks_away if each.kind != "junction"]
+    looks = [each for each in looks if round(each.duration_s, 3) >= _look_timers_s(each)[0]]
     not_awake = joined((each._replace(kind="") for each in labels.closures + labels.unjudged), {""})
     return Score(
         [_outcome(each, alarms, CLOSURE_KINDS, CLOSURE_WITHIN_S, each.duration_s >= SLEEP_FROM_S) for each in closures],
-        [_outcome(each, alarms, ("distraction",), LOOK_WITHIN_S, sleep=False) for each in looks],
+        [_outcome(each, alarms, ("distraction",), _look_timers_s(each)[1], sleep=False) for each in looks],
         [alarm for alarm in alarms if not _is_due(alarm, labels)],
         labels.length_s - _overlap_s(not_awake, 0, labels.length_s),
     )

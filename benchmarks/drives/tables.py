@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from alerts.closures import CLOSURE_KINDS
+from benchmarks.drives.looks import CabLook
 from benchmarks.drives.runs import Run
 from benchmarks.drives.scoring import Outcome, joined
 from simulation.driver.glances import TARGETS, ZONES
@@ -112,6 +113,24 @@ def groups(runs: Sequence[Run]) -> str:
             rows.append((f"{by}: {name}", *shares, hours, _rate(ours, CLOSURE_KINDS), _rate(ours, ("distraction",))))
     header = "closures caught", "long looks caught", "hours awake", "false closure alarms an hour"
     return table(("", *header, "false `distraction` an hour"), rows)
+
+
+def looks(runs: Sequence[Run]) -> str:
+    def right(ours: Iterable[CabLook]) -> str:
+        flags = [each.right for each in ours]
+        return f"{sum(flags) / len(flags):.0%} of {len(flags)}" if flags else "none"
+
+    rows = []
+    for place in (*sorted({run.groups["camera"] for run in runs}), "all"):
+        ours = [run for run in runs if place in (run.groups["camera"], "all") and run.awake]
+        long = [each for run in ours for each in run.looks.in_the_cab]
+        ordinary = [alerted for run in ours for alerted in run.looks.ordinary_alerted]
+        by_way = (right(each for each in long if each.eyes_alone == eyes_alone) for eyes_alone in (False, True))
+        slept = sum(each.taken_for_sleep for each in long)
+        in_view = right(each for each in long if each.in_view)
+        rows.append((place, right(long), *by_way, in_view, slept, f"{sum(ordinary)} of {len(ordinary)}"))
+    header = "long looks into the cab, rightly warned", "head and eyes", "mostly the eyes", "eyes in view throughout"
+    return table(("camera", *header, "taken for sleep", "ordinary looks with an alert"), rows)
 
 
 def gaze(runs: Sequence[Run]) -> str:

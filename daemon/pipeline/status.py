@@ -66,7 +66,7 @@ def status_fields(
     problems = [*around.problems, frames.problem(t), fatigue.problem, vehicle_problem]
     ago_s = policy.closure_alarm_ago_s
     return {
-        "alerts": [alert._asdict() for alert in policy.active],
+        "alerts": [policy.fields_of(alert) for alert in policy.active],
         "calibrating": calibrating,
         "eyes": state.eyes,
         "face_unseen_s": round(state.face_unseen_s, 1),

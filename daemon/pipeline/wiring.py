@@ -38,6 +38,7 @@ class Pipeline:
     ) -> None:
         self.surroundings = Surroundings()
         self.driver = Driver(stored_calibration)
+        self._at_speed_kmh = config.alerts.distraction_from_kmh
         self._driver_name = config.driver
         self._vehicle, self._emit = vehicle, emit
         self._stamper = stamper or Stamper()
@@ -90,8 +91,9 @@ class Pipeline:
         self._emit(self._stamper.stamp(topic, self._t, fields))
 
     def _see(self, seen: Observation) -> None:
-        moving = self._motion.moving
-        self._state = state = self.driver.update(seen, moving)
+        moving, speed_kmh = self._motion.moving, self._motion.speed_kmh
+        at_speed = moving and (speed_kmh is None or speed_kmh >= self._at_speed_kmh)
+        self._state = state = self.driver.update(seen, at_speed)
         self.fatigue.add_frame(seen.t, state, moving)
         if state.blink:
             self.publish("blink", {"start": round(state.blink.start, 3), "duration": round(state.blink.duration, 3)})
@@ -119,13 +121,15 @@ class Pipeline:
             if self._motion.speed_kmh is not None:
                 self._speeds_kmh.append(self._motion.speed_kmh)
         state, calibration, aggregator = self._state, self.driver.calibration, self.fatigue.aggregator
-        self.fatigue.add_sample(t, state, self._motion, camera_works=not self.surroundings.camera_fault)
+        camera_works = not (self.surroundings.camera_fault or state.camera_moved)
+        self.fatigue.add_sample(t, state, self._motion, camera_works)
         self.publish(
             "sample",
             {
                 "ear": None if state.ear is None else round(state.ear, 4),
                 "eyes": state.eyes,
                 "shut": None if state.shut is None else round(state.shut, 3),
+                "look": state.look,
                 "blinks": aggregator.blinks,
                 "blink_number": aggregator.blink_number,
                 "open_ear": round(calibration.open_ear, 3),
@@ -171,12 +175,16 @@ class Pipeline:
             rolling=motion.rolling,
             speed_known=motion.signal == "ok",
             still_s=state.still_s,
+            look=state.look,
+            speed_kmh=motion.speed_kmh,
+            camera_moved=state.camera_moved,
         )
         changes = self._policy.update(self._t, evidence)
         fatigue.see_alerts(self._t, self._policy.active)
         speed_kmh = None if motion.speed_kmh is None else round(motion.speed_kmh, 1)
         for alert in changes:
-            self.publish("alert", {**alert._asdict(), "shut_s": round(state.shut_s, 3), "speed_kmh": speed_kmh})
+            fields = self._policy.fields_of(alert)
+            self.publish("alert", {**fields, "shut_s": round(state.shut_s, 3), "speed_kmh": speed_kmh})
         if changes:
             self._publish_status()
         return bool(changes)

@@ -41,6 +41,7 @@ class Acting:
         self.lids = lids.copy()  # blinks and sleep alone
         self.narrowing = np.ones(count)  # by a squint, a laugh or a yawn
         self.asleep = np.zeros(count)  # from 0 to 1
+        self.target = np.zeros(count, int)  # an index into TARGETS
         self.zone = np.zeros(count, int)
         self.head_deg, self.shift_m = np.zeros((count, 3)), np.zeros((count, 3))
         self.expression = {name: np.zeros(count) for name in EXPRESSIONS}
@@ -62,7 +63,7 @@ class Acting:
         share = np.minimum(self._head_share * any_of(0.7, 1.3), 0.95) if head_share is None else head_share
         eyes_deg = np.clip(gaze_deg * (1 - share), (-_EYES_ASIDE_DEG, -_EYES_UP_DEG), (_EYES_ASIDE_DEG, _EYES_DOWN_DEG))
         self._gaze_deg[span], self._head_aim_deg[span] = gaze_deg, gaze_deg - eyes_deg
-        self.zone[span] = ZONES.index(target.zone)
+        self.target[span], self.zone[span] = list(TARGETS).index(name), ZONES.index(target.zone)
 
     def lower_lids_fully(self, start: float, end: float) -> None:
         """While the eyes look down, the lids are all but shut."""

@@ -13,7 +13,6 @@ from simulation.truth import eyes_in_view
 from training.filter.labels import Indices, labels, truth_of
 from training.filter.sensors import KINDS, acted_and_sensed
 from vision.driver.calibration import Calibration
-from vision.driver.head import Head
 from vision.driver.senses import Senses
 from vision.observation import Observation
 
@@ -25,7 +24,7 @@ class Example(NamedTuple):
 
 
 def _example(seen: Sequence[Observation], states: Indices) -> Example:
-    senses = Senses(Calibration(), Head())
+    senses = Senses(Calibration())
     steps_s, cues = zip(*(senses.update(each)[:2] for each in seen), strict=True)
     return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), states)
 
@@ -42,7 +41,7 @@ def _varied(chance: Chance, seen: Sequence[Observation]) -> list[Observation]:
     ear_by, gap_by, mouth_by, odds_by, yaw_by, pitch_by, across_by, down_by = np.exp(chance.normal(0, 0.17, 8)).tolist()
     odds_more, pitch_more_deg = chance.normal(0, (0.5, 6)).tolist()
     varied = []
-    for t, ear, face, hidden in seen:
+    for t, ear, face, hidden, _ in seen:
         if face and (lids := face.lids):
             face = face._replace(
                 yaw_deg=-yaw_by * face.yaw_deg,

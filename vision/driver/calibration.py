@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vision.driver.levels import CALIBRATION_S, OpenLevel, alike
+from vision.driver.road import Road
 from vision.driver.seconds import quantile
 from vision.observation import Lids
 
@@ -34,9 +35,10 @@ class _Stored(NamedTuple):
 
 
 class Calibration:
-    """`stored` is an earlier `snapshot()`. It is taken up only if the eyes that now appear are like it."""
+    """`stored` is an earlier `snapshot()`. Its levels are taken up only if the eyes that now appear are like them."""
 
     def __init__(self, stored: Mapping[str, object] | None = None) -> None:
+        self.road = Road(stored)
         self._ear, self._gap = OpenLevel(), OpenLevel()
         self._blink_ears: deque[float] = deque(maxlen=_BLINKS_KEPT)
         self._blink_gap_shares: deque[float] = deque(maxlen=_BLINKS_KEPT)
@@ -86,11 +88,14 @@ class Calibration:
         return Opening(by_ratio + share * more, aperture, by_ratio + lids.seen * min(more, 0.0))
 
     def snapshot(self) -> dict[str, float] | None:
-        return None if self.calibrating else _Stored(self.open_ear, self.shut_ear, self._ear.recent)._asdict()
+        levels = _Stored(self.open_ear, self.shut_ear, self._ear.recent)
+        return None if self.calibrating else levels._asdict() | self.road.snapshot()
 
-    def for_next_driver(self) -> "Calibration":
+    def for_next_driver(self, road: Road | None = None) -> "Calibration":
         """A fresh start, which knows this driver again if it is they who come back."""
-        return Calibration(self.snapshot() or (self._earlier and self._earlier._asdict()))
+        fresh = Calibration(self.snapshot() or (self._earlier and self._earlier._asdict()))
+        fresh.road = road or Road(self.road.snapshot())
+        return fresh
 
     def see(self, t: float, ear: float, lids: Lids | None, opening: Opening) -> None:
         """Take a frame in which the head faces the road. Eyes that may be shut teach nothing."""

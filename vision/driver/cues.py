@@ -26,7 +26,7 @@ class CueReader:
 
     def read(self, seen: Observation, calibration: Calibration, head: Head, unblinking_s: float) -> Cues:
         """In units that make each about 1 in size. A change here needs `python -m training.filter`."""
-        t, ear, face, _ = seen
+        t, ear, face = seen[:3]
         if face is None and ear is None:
             self._absent_t = t
         else:
@@ -55,7 +55,7 @@ class CueReader:
             *(min(t - self._present_t, 1.0), min(2 * (t - self._absent_t), 1.0)),
             *(4 * self._ear, 4 * lids.gap, lids.seen, lids.in_view, now.smile, min(unblinking_s / 8, 1.0)),
             *(min(abs(angle_deg) / 20, 2.5) for angle_deg in (yaw, look_yaw, now.yaw_deg)),
-            *(pitch / 20, look_pitch / 20, 2 * min(head.off_by, 1.5), head.settled),
+            *(pitch / 20, look_pitch / 20, 2 * min(head.off_by, 1.5), head.road.settled),
             *(calibration.settled, calibration.ratio_fall, calibration.network_fall),
             *(calibration.open_log_odds / 4, calibration.blink_log_odds / 4, 20 * self._heavy),
         ]

@@ -7,13 +7,15 @@ from typing import Literal, NamedTuple
 from vision.driver.calibration import SHUT_BELOW, Calibration, Opening
 from vision.driver.closures import POSSIBLE, Closure, Closures
 from vision.driver.dips import Dip
-from vision.driver.head import Head
+from vision.driver.mount import Mount
 from vision.driver.mouth import Mouth, Yawn
+from vision.driver.road import Road
 from vision.driver.senses import Senses
-from vision.driver.states import StateFilter
+from vision.driver.states import Odds, StateFilter
 from vision.observation import Face, Hidden, Observation
 
 Eyes = Literal["open", "closed", "unknown"]
+Look = Literal["road", "side", "down", "up"]
 
 # After this long with nobody there, someone else may have sat down.
 _ABSENCE_S, _NEW_SEATING_S = 10.0, 60.0
@@ -49,6 +51,8 @@ class DriverState(NamedTuple):
     face_unseen_s: float = 0.0
     still_s: float = math.inf  # since the last sign of life: a blink, talk, or turns of the head to and fro
     yawning: bool = False
+    look: Look | None = None  # None if the eyes are shut, or if nothing shows where they look
+    camera_moved: bool = False  # from when the whole picture moved until a face has been seen for a while
 
 
 def _is_sound(seen: Observation) -> bool:
@@ -61,11 +65,13 @@ class Driver:
     def __init__(self, stored_calibration: Mapping[str, object] | None = None) -> None:
         self._t = self._present_t = 0.0
         self._person: int | None = None
-        self._begin(Calibration(stored_calibration), Head())
+        self._displaced: tuple[int | None, Calibration] | None = None  # whose face was followed before this one
+        self._mount, self._has_face = Mount(), False
+        self._begin(Calibration(stored_calibration))
 
-    def _begin(self, calibration: Calibration, head: Head) -> None:
+    def _begin(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        self._senses, self._filter, self._mouth = Senses(calibration, head), StateFilter(), Mouth()
+        self._senses, self._filter, self._mouth = Senses(calibration), StateFilter(), Mouth()
         self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
         self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
         self._off_road_t = -math.inf
@@ -76,9 +82,15 @@ class Driver:
         return calibration.shut_ear + SHUT_BELOW * (calibration.open_ear - calibration.shut_ear)
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
-        t, ear, face, hidden = seen = seen if _is_sound(seen) else Observation(seen.t, None, hidden="unclear")
+        """The road is learned only while `moving`."""
+        seen = seen if _is_sound(seen) else seen._replace(ear=None, face=None, hidden="unclear")
+        t, ear, face, hidden = seen[:4]
         present = face is not None or ear is not None
         new_driver = present and self._meet(t, face)
+        if self._mount.has_just_moved(seen):
+            self.calibration.road = self._senses.head.road = Road()
+            if not present:
+                self._begin(self.calibration)
         steps_s, cues, opening, blink = self._senses.update(seen, moving)
         odds = self._filter.update(steps_s, cues)
 
@@ -103,6 +115,9 @@ class Driver:
         # The gaze of narrowed eyes is a guess, which is not worth a critical alarm to someone who is plainly awake.
         squints = opening and odds.open + odds.lowered < 0.5 and t - self._alive_t < _AWAKE_FOR_S
         self._t, self._present_t = t, t if present else self._present_t
+        self._has_face = face is not None if present else self._has_face
+        if opening and not closed and self._low_s < 1:
+            self._mount.see_awake(t)
 
         return DriverState(
             eyes="unknown" if opening is None else "closed" if closed else "open",
@@ -119,11 +134,22 @@ class Driver:
             new_driver=new_driver,
             shut=opening and dozing + odds.squeezed,
             low_s=self._low_s,
-            sure_of_road=face is None or (head.sure_of_road and (head.turned_away or not squints)),
+            sure_of_road=face is None or (head.road.is_sure(head.aim) and (head.turned_away or not squints)),
             face_unseen_s=t - self._present_t,
             still_s=t - self._alive_t,
             yawning=odds.yawning > 0.5,
+            look=self._look(odds, off_road, eyes_seen=opening is not None),
+            camera_moved=self._mount.moved,
         )
+
+    def _look(self, odds: Odds, off_road: bool, eyes_seen: bool) -> Look | None:
+        """A head can show that the look is elsewhere. Only the eyes can show that it is on the road."""
+        if not self._has_face:
+            return None
+        if not off_road:
+            return "road" if eyes_seen and self.calibration.road.ahead else None
+        zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
+        return max(zones, key=zones.__getitem__)
 
     def _is_off_road(self, t: float, road: float, dozing: float, present: bool) -> bool:
         if not present:
@@ -145,11 +171,15 @@ class Driver:
 
     def _meet(self, t: float, face: Face | None) -> bool:
         """Start afresh if this may be someone else."""
-        person = self._person if face is None else face.person
-        absent_s = t - self._present_t
-        reseated = absent_s > _NEW_SEATING_S or self._person not in (None, person)
-        self._person = person
-        if not reseated and (absent_s <= _ABSENCE_S or self._closures.since is not None):
+        before, person = self._person, self._person if face is None else face.person
+        self._person, absent_s, calibration = person, t - self._present_t, self.calibration
+        if before not in (None, person):
+            displaced, self._displaced = self._displaced, (before, calibration)
+            self._begin(displaced[1] if displaced and displaced[0] == person else calibration.for_next_driver(Road()))
+        elif absent_s > _NEW_SEATING_S:
+            self._begin(calibration.for_next_driver())
+        elif absent_s > _ABSENCE_S and self._closures.since is None:
+            self._begin(calibration.for_next_driver(calibration.road))
+        else:
             return False
-        self._begin(self.calibration.for_next_driver(), Head() if reseated else self._senses.head)
         return True

@@ -11,6 +11,7 @@ from vision.observation import Observation
 
 # A frame stands for no longer than the first. What has been out of sight for the second keeps its state.
 _LONGEST_STEP_S, _SETTLES_IN_S = 0.5, 1.0
+_STARES_AFTER_S = 30.0  # with no blink
 
 
 class Sensed(NamedTuple):
@@ -21,14 +22,14 @@ class Sensed(NamedTuple):
 
 
 class Senses:
-    def __init__(self, calibration: Calibration, head: Head, blinking: Blinking | None = None) -> None:
-        self.calibration, self.head = calibration, head
+    def __init__(self, calibration: Calibration, blinking: Blinking | None = None) -> None:
+        self.calibration, self.head = calibration, Head(calibration.road)
         self.unblinking_s = 0.0  # of seen eyes
         self._blinking, self._cues = blinking or Blinking(), CueReader()
         self._t = self._present_t = self._eyes_t = -float("inf")
 
-    def update(self, seen: Observation, moving: bool = True) -> Sensed:
-        t, ear, face, _ = seen
+    def update(self, seen: Observation, at_speed: bool = True) -> Sensed:
+        t, ear, face = seen[:3]
         step_s, self._t = min(max(t - self._t, 0.0), _LONGEST_STEP_S), t
         self._present_t = self._present_t if ear is None and face is None else t
         calibration, lids, opening, blink = self.calibration, face.lids if face else None, None, None
@@ -45,8 +46,8 @@ class Senses:
             self.unblinking_s = 0.0 if blink else self.unblinking_s + step_s
             if not self.head.turned_away:
                 calibration.see(t, ear, lids, opening)
-        if face is not None and moving and (opening is None or opening.openness > 2 * SHUT_BELOW):
-            self.head.learn(t)
+        if face is not None and (opening is None or opening.openness > 2 * SHUT_BELOW):
+            calibration.road.learn(t, self.head.aim, at_speed, blinks=self.unblinking_s < _STARES_AFTER_S)
         cues = self._cues.read(seen, calibration, self.head, self.unblinking_s)
         steps_s = step_s * (t - self._eyes_t <= _SETTLES_IN_S), step_s * (t - self._present_t <= _SETTLES_IN_S)
         return Sensed(steps_s, cues, opening, blink)

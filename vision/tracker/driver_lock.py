@@ -1,21 +1,23 @@
-"""Which face is the driver's: the large, near one that stays, most likely where the driver sat before."""
+"""Which face is the driver's: the large, near one that stays. The seat belongs to whoever has sat in it."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from vision.settings import Seat
 from vision.tracker.crops import Crop
+from vision.tracker.passengers import Passengers, same_place
 
 # Longer than the wait for `eyes_not_visible`, so the monitor never moves to another face unannounced.
 _HOLD_S = 10.0
-# A face that is this much larger takes over at once. One that is only somewhat larger could be someone leaning
-# forward, and must stay so, unless the first has only just been found.
+# A newcomer who is this much larger takes over at once. One who is only somewhat larger could be leaning forward,
+# and must stay so, unless the first face has only just been found.
 _LEANS_FOR_S = 3.0
 _CLEARLY_LARGER, _LARGER = 1.4, 1.12
 _WORTH_MEASURING = 0.9  # the detector's sizes are rough
 _USUAL_PLACE_COUNTS = 1.2
-# The driver's size is an average over this long, so that a sleeper who sinks back does not lose the claim.
-_SIZE_OVER_S = 120.0
+# The driver's place and size are averages over this long, so that a sleeper who sinks back does not lose the claim.
+_AVERAGE_OVER_S = 120.0
 _SETTLED_AFTER_S, _LONGEST_STEP_S = 60.0, 2.0
 # Of the seat region's diagonal. In a wide dashcam a driver's crop is 0.2 or more, and a rear passenger's about 0.1.
 # A far camera can make a driver as small, so such a face is still watched if it has the pixels to be judged by.
@@ -30,100 +32,165 @@ class Place(NamedTuple):
     width: float
 
 
-def _same_place(a: Crop, b: Crop) -> bool:
-    return math.hypot(a.x - b.x, a.y - b.y) < 0.5 * max(a.width_px, b.width_px)
+@dataclass
+class _Sitter:
+    person: int
+    usual: Crop
+    held_s: float = 0.0
+    away_s: float = 0.0
+
+    def fits(self, face: Crop) -> bool:
+        smaller, larger = sorted((face.width_px, self.usual.width_px))
+        return same_place(face, self.usual) and larger < _CLEARLY_LARGER * smaller
+
+    def sits(self, face: Crop, step_s: float) -> None:
+        self.held_s, self.away_s = min(self.held_s + step_s, _AVERAGE_OVER_S), 0.0
+        share, old = step_s / self.held_s, self.usual
+        pairs = (old.x, face.x), (old.y, face.y), (old.width_px, face.width_px)
+        self.usual = Crop(*(before + share * (now - before) for before, now in pairs))
+
+
+def _may_be(driver: Crop, face: Crop) -> bool:
+    return math.hypot(face.x - driver.x, face.y - driver.y) < driver.width_px
 
 
 class DriverLock:
     def __init__(self, seat: Seat, place: Place | None = None) -> None:
         self.place = place
-        self.person = 0
-        self._seat = seat
+        self._seat, self._people = seat, 0
+        self._sitter = _Sitter(0, Crop(0.0, 0.0, 0.0))
         self.begin(1, 1)
 
     def begin(self, width_px: int, height_px: int) -> None:
         """Start afresh, as places in a picture of another size mean nothing."""
         seat, self._width_px = self._seat, width_px
         self.region = (seat.left * width_px, seat.top * height_px, seat.right * width_px, seat.bottom * height_px)
+        self.forget_places()
+
+    def forget_places(self) -> None:
         self.driver: Crop | None = None
         self.seen_t = -math.inf
-        self._size_px = self._held_s = 0.0
-        self._passengers: list[Crop] = []
-        self._rival_since: float | None = None
+        self._sitter = _Sitter(self.person, Crop(0.0, 0.0, 0.0))
+        self._former: _Sitter | None = None
+        self._passengers = Passengers()
+        self._rival_wins_t: float | None = None
+
+    @property
+    def person(self) -> int:
+        return self._sitter.person
 
     @property
     def too_far(self) -> bool:
         """Whether the face that is followed is too small to be in the driver's seat."""
-        least = _SMALLEST_DRIVER if self._size_px >= _ENOUGH_PX else _SMALL_DRIVER
-        return self._size_px < least * math.dist(self.region[:2], self.region[2:])
+        size_px = self._sitter.usual.width_px
+        least = _SMALLEST_DRIVER if size_px >= _ENOUGH_PX else _SMALL_DRIVER
+        return size_px < least * math.dist(self.region[:2], self.region[2:])
 
     @property
     def in_doubt(self) -> bool:
-        return self.too_far or self._rival_since is not None
+        return self.too_far or self._rival_wins_t is not None or self._owed() is not None
 
     def follow(self, face: Crop, t: float) -> None:
-        last, step_s = self.driver, min(t - self.seen_t, _LONGEST_STEP_S) if self.driver else 0.0
-        if last is not None and not self._may_be(last, face):
-            self.person += 1
-            self._held_s = 0.0
-        self._held_s += max(step_s, 1e-3)
-        self._size_px += (face.width_px - self._size_px) * max(step_s, 1e-3) / min(self._held_s, _SIZE_OVER_S)
+        last, step_s = self.driver, max(min(t - self.seen_t, _LONGEST_STEP_S) if self.driver else 0.0, 1e-3)
+        if last is not None and not self._sitter.fits(face):
+            if self._former and self._owed() is self._former and self._former.fits(face):
+                self._sitter, self._former = self._former, None
+            elif not _may_be(last, face):
+                self._seat_newcomer(face)
+            else:
+                self._sitter.away_s += step_s
+                if self._sitter.away_s > min(self._sitter.held_s, _SETTLED_AFTER_S):
+                    self._sitter, self._former = _Sitter(self.person, face), self._sitter
+        if last is None or self._sitter.fits(face):
+            self._sitter.sits(face, step_s)
         self.driver, self.seen_t = face, t
-        if self._held_s >= _SETTLED_AFTER_S and not self.too_far:
-            self.place = Place(face.x / self._width_px, face.y / self._width_px, self._size_px / self._width_px)
+        if self._sitter.held_s >= _SETTLED_AFTER_S and not self.too_far:
+            usual = self._sitter.usual
+            self.place = Place(usual.x / self._width_px, usual.y / self._width_px, usual.width_px / self._width_px)
+
+    def lets_go(self, face: Crop) -> bool:
+        """Whether the followed face is a passenger's by now. The landmarks slide to a face that passes in front."""
+        if self.driver is None or self._sitter.fits(face) or not self._passengers.surely_hold(face):
+            return False
+        self.driver = self._sitter.usual
+        return True
 
     def choose(self, faces: list[Crop], t: float) -> Crop | None:
         """The driver among the faces found after losing them, or at the start."""
         faces = [face for face in faces if self._in_seat(face)]
-        driver = self.driver
+        driver, size_px = self.driver, self._sitter.usual.width_px
         if driver is not None and not self.too_far:
-            faces = [face for face in faces if face.width_px > self._size_px / 2 and not self._is_passenger(face)]
+            if owners := [face for face in faces if self._is_owner(face)]:
+                return max(owners, key=self._claim)
+            faces = [face for face in faces if face.width_px > size_px / 2 and not self._is_passenger(face)]
             if t - self.seen_t < _HOLD_S:
-                larger = _CLEARLY_LARGER * self._size_px
-                faces = [face for face in faces if self._may_be(driver, face) or face.width_px > larger]
+                faces = [face for face in faces if _may_be(driver, face) or face.width_px > _CLEARLY_LARGER * size_px]
         return max(faces, key=self._claim, default=None)
 
-    def survey(self, faces: list[Crop]) -> Crop | None:
+    def survey(self, faces: list[Crop], t: float) -> Crop | None:
         """Note who else is there while the driver is tracked. Returns a face that is worth measuring, if any."""
-        driver = self.driver
-        others = [face for face in faces if driver and self._in_seat(face) and not _same_place(face, driver)]
-        self._passengers = others or self._passengers
+        if (driver := self.driver) is None:
+            return None
+        others = [face for face in faces if self._in_seat(face) and not same_place(face, driver)]
+        usual = self._sitter.usual
+        if owner := next(filter(self._is_owner, others), None):
+            return owner
+        if not others and driver.width_px > _CLEARLY_LARGER * usual.width_px:
+            self._passengers.lean_to(driver, t, usual.width_px)
+        self._passengers.see(others, t, usual.width_px)
         best = max(others, key=self._claim, default=None)
         if best is None or self._lead_of(best) < _WORTH_MEASURING:
-            self._rival_since = None
+            self._rival_wins_t = None
             return None
         return best
 
     def challenge(self, face: Crop | None, t: float) -> bool:
         """Whether the face from `survey` takes over, as the landmarks measure it. None if they found no face."""
-        lead = self._lead_of(face) if face else 0.0
-        since, self._rival_since = t if self._rival_since is None else self._rival_since, None
-        if face is None or lead <= _LARGER:
+        wins_t, self._rival_wins_t = self._rival_wins_t, None
+        if face is None:
             return False
-        if lead < _CLEARLY_LARGER and self._held_s > _LEANS_FOR_S > t - since:
-            self._rival_since = since
-            return False
-        self._passengers = [self.driver] if self.driver else []
-        self.person += 1
-        self.driver, self._held_s = None, 0.0
+        if not self._is_owner(face):
+            if (lead := self._lead_of(face)) <= _LARGER:
+                return False
+            if wins_t is None:
+                at_once = lead >= _CLEARLY_LARGER or self._sitter.held_s <= _LEANS_FOR_S
+                wins_t = t + max(self._passengers.may_lean_s(face, t), 0.0 if at_once else _LEANS_FOR_S)
+            if t < wins_t:
+                self._rival_wins_t = wins_t
+                return False
+            self._passengers = Passengers()
+            self._passengers.see([self.driver] if self.driver else [], t, face.width_px)
+            self._seat_newcomer(face)
         self.follow(face, t)
         return True
 
+    def _seat_newcomer(self, face: Crop) -> None:
+        self._people += 1
+        self._sitter, self._former = _Sitter(self._people, face), self._sitter
+
+    def _owed(self) -> _Sitter | None:
+        """Who gets the seat back as soon as they show in it, if the followed face may not be theirs."""
+        driver, sitter, former = self.driver, self._sitter, self._former
+        if driver is None:
+            return None
+        if former and former.held_s > sitter.held_s and driver.width_px <= _LARGER * former.usual.width_px:
+            return former
+        return None if sitter.fits(driver) else sitter
+
+    def _is_owner(self, face: Crop) -> bool:
+        return self._sitter.fits(face) or ((owed := self._owed()) is not None and owed.fits(face))
+
     def _lead_of(self, face: Crop) -> float:
-        driver = self.driver or face
-        return self._claim(face) / self._claim(Crop(driver.x, driver.y, self._size_px))
+        return self._claim(face) / self._claim(self._sitter.usual)
 
     def _claim(self, face: Crop) -> float:
         usual = self.place and Crop(*(share * self._width_px for share in self.place))
-        return face.width_px * (_USUAL_PLACE_COUNTS if usual and _same_place(face, usual) else 1.0)
-
-    def _may_be(self, driver: Crop, face: Crop) -> bool:
-        return math.hypot(face.x - driver.x, face.y - driver.y) < driver.width_px
+        return face.width_px * (_USUAL_PLACE_COUNTS if usual and same_place(face, usual) else 1.0)
 
     def _in_seat(self, face: Crop) -> bool:
         left, top, right, bottom = self.region
         return left <= face.x <= right and top <= face.y <= bottom
 
     def _is_passenger(self, face: Crop) -> bool:
-        at_the_wheel = self.driver is not None and _same_place(face, self.driver)
-        return not at_the_wheel and any(_same_place(face, other) for other in self._passengers)
+        at_the_wheel = self.driver is not None and same_place(face, self.driver) and not self._sitter.fits(self.driver)
+        return self._passengers.surely_hold(face) or (self._passengers.hold(face) and not at_the_wheel)

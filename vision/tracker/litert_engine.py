@@ -66,6 +66,8 @@ class LitertEngine:
                 self._lock.follow(crop_around(points), t)
                 better = self._survey(image, t)
                 points = points if better is None else better
+        if points is not None and self._lock.lets_go(crop_around(points)):
+            points = None
         self._tracking = points is not None
         if points is not None:
             self._lock.follow(crop_around(points), t)
@@ -93,7 +95,7 @@ class LitertEngine:
         self._surveyed_t = t
         # A face that is even too small for the halves matters only while the one that is followed is as small.
         areas = [*self._halves, next(self._tiles)] if self._lock.too_far else self._halves
-        rival = self._lock.survey([face for area in areas for face in self._detector.faces(image, area)])
+        rival = self._lock.survey([face for area in areas for face in self._detector.faces(image, area)], t)
         if rival is None:
             return None
         points = self._settle(image, rival, t)

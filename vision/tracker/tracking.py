@@ -17,6 +17,7 @@ from vision.tracker.following import Follower
 from vision.tracker.geometry import Geometry, iris_gazes_deg, measure
 from vision.tracker.lighting import Lighting
 from vision.tracker.litert_engine import LitertEngine
+from vision.tracker.scene import Scene
 from vision.tracker.schedule import Schedule
 from vision.tracker.smile import SmileReader
 from vision.tracker.visibility import Visibility, why_no_face
@@ -43,7 +44,7 @@ class Tracker:
         self._engine = self._open_engine(settings)
         self._schedule = Schedule(settings.skip_unchanged)
         self._eyes = Eyes(settings.eye_network)
-        self._smiles, self._lighting = SmileReader(), Lighting()
+        self._smiles, self._lighting, self._scene = SmileReader(), Lighting(), Scene()
         self._visibility, self._ratios = Visibility(), RatioMemory()
         self._follower: Follower | None = None
         self._shape: tuple[int, ...] = ()
@@ -88,7 +89,10 @@ class Tracker:
             self._last = self._look(t, image, in_colour)
             if self._follower is not follower:
                 self._lighting.move_to(self._lit_part(image))
-        return self._last._replace(t=t)
+            if self._scene.see(t, image, self._lock.driver if self._follower else None):
+                self._lock.place = None
+                self._lock.forget_places()
+        return self._last._replace(t=t, camera_moved_t=self._scene.moved_t)
 
     def _open_engine(self, settings: VisionSettings) -> Engine:
         if settings.engine == "mediapipe":
