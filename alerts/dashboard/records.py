@@ -67,6 +67,7 @@ class Aim(Record, frozen=True):
     shut_s: Amount
     sleep_s: float = Field(gt=0)
     would_raise: list[str]
+    look: str | None = None
 
 
 def _can_be_drawn(forecast: Message) -> bool:

@@ -13,6 +13,7 @@ _BUZZER: dict[Answer, str] = {
     "busy": "The buzzer plays no test while driving, or over another sound",
     "absent": "No buzzer is running, so only this screen can sound",
 }
+_LOOKS = {"road": "Looking at the road", "side": "Looking aside", "down": "Looking down", "up": "Looking up"}
 
 
 def setup_view(check: Check, buzzer: Answer | None, language: Language, now: float) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def setup_view(check: Check, buzzer: Answer | None, language: Language, now: flo
         "aim": aim and aim.model_dump(),
         "verdict": verdict,
         "advice": language.show(advice),
+        "look": language.show(_LOOKS[aim.look]) if aim and aim.look in _LOOKS else "",
         "step": progress.step,
         "share": progress.share,
         "title": language.show(title),

@@ -48,7 +48,7 @@ class Aiming:
             # Eyes that the tracker finds may still not be believed, as when they never blink.
             seen = seen._replace(ear=None, hidden=state.hidden)
         closure = {"eyes": state.eyes, "shut_s": round(state.shut_s, 2), "sleep_s": self._sleep_s}
-        return self._look(seen, picture) | closure | {"would_raise": self._kinds}
+        return self._look(seen, picture) | closure | {"would_raise": self._kinds, "look": state.look}
 
     def _look(self, seen: Observation, picture: "Picture") -> dict[str, Any]:
         # Imported here, so that a trace does not wait for OpenCV.

@@ -1,6 +1,5 @@
 """The wiring: each frame to the driver, each 100 ms a sample, and the evidence to the policy."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -50,7 +49,7 @@ class Pipeline:
         self._frames = FrameRate()
         self._speeds_kmh: list[float] = []
         self._samples = 0
-        self._t, self._stale_t = 0.0, -math.inf
+        self._t = 0.0
 
     @property
     def next_sample_t(self) -> float:
@@ -111,11 +110,8 @@ class Pipeline:
         t = self.next_sample_t
         self._end_interval(t)
         if t - self._frames.latest_t > _STALE_S:
-            # The filter takes the wait in its usual short steps. In one long one, a blink could pass for sleep.
-            waited = round(_STALE_S * SAMPLES_PER_S) - 1 if self._frames.latest_t > self._stale_t else 0
-            for back in range(waited, -1, -1):
-                self._see(Observation(t - back / SAMPLES_PER_S, None))
-            self._stale_t = t
+            self.driver.stall()
+            self._see(Observation(t, None))
         if self._vehicle:
             self._motion = self._vehicle.step(t)
             if self._motion.speed_kmh is not None:

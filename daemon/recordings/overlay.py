@@ -15,12 +15,15 @@ from daemon.terminal import clock
 from vision.frames import Image
 
 Colour = tuple[int, int, int]  # blue, green, red
+_Point = tuple[float, float]
 
 TRACE_S = 10.0
 EYE_COLOURS: dict[str, Colour] = {"open": (151, 207, 62), "closed": (99, 92, 255), "unknown": (175, 160, 147)}
 LEVEL_COLOURS: dict[str, Colour] = {"notice": (201, 104, 22), "warning": (0, 110, 190), "critical": (43, 31, 204)}
 _PANEL, _RULE, _INK, _SOFT = (28, 21, 16), (70, 58, 48), (245, 240, 235), (175, 160, 147)
+_AWAY = (60, 190, 255)
 _EYE_WORDS = {"open": "Eyes open", "closed": "Eyes shut", "unknown": "Eyes not seen"}
+_LOOK_WORDS = {"road": "On the road", "side": "Looking aside", "down": "Looking down", "up": "Looking up"}
 # All is laid out for a picture this wide, and scaled. A narrower one is enlarged, so that the words can be read.
 _WIDTH, _LEAST_WIDTH, _MOST_SIDE = 640, 480, 1920
 _PANEL_HEIGHT, _BANNER_HEIGHT = 104, 44
@@ -32,6 +35,21 @@ class _Sample(NamedTuple):
     t: float
     shut: float | None
     level: str | None  # of the most urgent alert
+
+
+def _fitted(image: Image, points: Sequence[_Point], onto: Image) -> tuple[Image, list[_Point]]:
+    """The part of `onto` that now shows the image, and the points in it. A picture of another shape gets bars."""
+    height, width = onto.shape[:2]
+    scale = min(width / image.shape[1], height / image.shape[0])
+    across, down = (max(1, round(scale * each)) for each in image.shape[1::-1])
+    if width - across <= 2 and height - down <= 2:
+        across, down = width, height
+    else:
+        onto[:] = 0
+    left, top = (width - across) // 2, (height - down) // 2
+    part = onto[top : top + down, left : left + across]
+    part[:] = cv2.resize(image, (across, down), interpolation=cv2.INTER_AREA)
+    return part, [(x * scale, y * scale) for x, y in points]
 
 
 class Overlay:
@@ -64,10 +82,10 @@ class Overlay:
         width, height = self._picture
         canvas = np.empty((self.size[1], width, 3), np.uint8)
         cv2.rectangle(canvas, (0, height), self.size, _PANEL, cv2.FILLED)
-        canvas[:height] = cv2.resize(image, self._picture, interpolation=cv2.INTER_AREA)
         picture, panel = canvas[:height], canvas[height:]
-        self._mark_eyes(picture, [(x * width / image.shape[1], y * height / image.shape[0]) for x, y in eyes])
+        self._mark_eyes(*_fitted(image, eyes, picture))
         self._banner(picture)
+        self._look(picture)
         self._belief(panel, t)
         self._trace(panel, t)
         return canvas
@@ -87,6 +105,12 @@ class Overlay:
             kinds = ", ".join(kind_name(alert["kind"]) for alert in alerts)
             self._text(picture, alerts[0]["text"], 12, 30, 0.8, _INK, room=420)
             self._text(picture, kinds, _WIDTH - 12, 28, 0.5, _INK, room=185, to_the_left=True)
+
+    def _look(self, picture: Image) -> None:
+        if look := self._sample.get("look"):
+            bottom = picture.shape[0] / self._scale
+            self._box(picture, 0, bottom - 30, 172, bottom, _PANEL)
+            self._text(picture, _LOOK_WORDS[look], 12, bottom - 8, 0.6, _SOFT if look == "road" else _AWAY, room=152)
 
     def _belief(self, panel: Image, t: float) -> None:
         shut, eyes, vehicle = self._sample["shut"], self._sample["eyes"], self._status["vehicle"]

@@ -10,6 +10,7 @@ from daemon.errors import UserError
 from daemon.recordings.flags import NO_FLAGS, VIDEO_FLAGS, FileOptions
 from vision.tracker import Tracker
 from vision.video import VideoFile
+from vision.video.stream import Stream
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +39,8 @@ def _cabin_stream(path: Path, streams: int, config: Config) -> int:
 
 def _face_px(path: Path, number: int, config: Config) -> float:
     """The face's size, summed over glimpses: a driver is nearer than a passer-by, and there for longer."""
-    from vision.video.pyav import ChosenStream
-
     tracker, total_px = Tracker(config.vision), 0.0
-    for frame in ChosenStream(path, number).glimpses(_GLIMPSES):
+    for frame in Stream(path, number).glimpses(_GLIMPSES):
         image = frame.upright(config.camera)
         if image is not None and tracker.observe(frame.t, image).face and tracker.points is not None:
             total_px += float(np.ptp(tracker.points[:, :2], axis=0).max())

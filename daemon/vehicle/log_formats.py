@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from daemon.errors import UserError
+from daemon.vehicle.cold_start import from_the_first_line
 from daemon.vehicle.frames import Frame, FrameDecoder
 from daemon.vehicle.gps import GPSD_REPORT, NMEA_SENTENCE, GpsdReader, NmeaReader, Record
 from daemon.vehicle.readings import Damaged
@@ -91,14 +92,15 @@ def open_log(path: Path, decoder: FrameDecoder) -> tuple[IO[Any], Iterator[Recor
     text = _AddedUp(file, encoding, stamp) if stamp else io.TextIOWrapper(file, encoding, errors="replace")
     # 'gpspipe -r' gives gpsd's greeting, and then the receiver's own sentences.
     if _GPSD_FIX.search(start) or (GPSD_REPORT.search(start) and not NMEA_SENTENCE.search(start)):
-        return text, map(GpsdReader().read, _lines(text))
+        return text, from_the_first_line(_lines(text), lambda lines: map(GpsdReader().read, lines))
     for reader, pattern in _TEXT_READERS.items():
         if pattern.search(start):
             return text, _python_can(reader, text, decoder)
     if re.search(_STAMP, start, re.I):
         return text, (_candump(line, decoder) for line in _lines(text) if not line.startswith("#"))
     if NMEA_SENTENCE.search(start):
-        return text, _past_midnight(map(NmeaReader().read, (line for line in _lines(text) if not line.startswith("#"))))
+        sentences = (line for line in _lines(text) if not line.startswith("#"))
+        return text, from_the_first_line(sentences, lambda lines: _past_midnight(map(NmeaReader().read, lines)))
     text.close()
     if _CANDUMP_UNTIMED.search(start):
         raise UserError(f"{path} has no times in seconds; record it with 'candump -L'")

@@ -88,8 +88,9 @@ class Calibration:
         return Opening(by_ratio + share * more, aperture, by_ratio + lids.seen * min(more, 0.0))
 
     def snapshot(self) -> dict[str, float] | None:
-        levels = _Stored(self.open_ear, self.shut_ear, self._ear.recent)
-        return None if self.calibrating else levels._asdict() | self.road.snapshot()
+        if self.calibrating:
+            return None
+        return _Stored(self.open_ear, self.shut_ear, self._ear.recent)._asdict() | self.road.snapshot()
 
     def for_next_driver(self, road: Road | None = None) -> "Calibration":
         """A fresh start, which knows this driver again if it is they who come back."""

@@ -27,6 +27,7 @@ _BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
 _LOW_BELOW, _REOPENED_ABOVE = 0.5, 0.7
 # Mirrored lenses and photographs show open eyes that never move. People blink far more often than this.
 _NO_BLINK_S = 120.0
+_LONGEST_BLINK_S = 0.5
 _AWAKE_FOR_S = 6.0  # after a sign of life
 
 
@@ -74,12 +75,19 @@ class Driver:
         self._senses, self._filter, self._mouth = Senses(calibration), StateFilter(), Mouth()
         self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
         self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
-        self._off_road_t = -math.inf
+        self._off_road_t, self._off_road_since = -math.inf, math.inf
 
     @property
     def closed_below_ear(self) -> float:
         calibration = self.calibration
         return calibration.shut_ear + SHUT_BELOW * (calibration.open_ear - calibration.shut_ear)
+
+    def stall(self) -> None:
+        """Frames have stopped coming. Unlike a face that leaves the picture, that shows nothing of the driver."""
+        self._senses.stall()
+        if max(self._closures.length_s, self._t - self._off_road_since) < _LONGEST_BLINK_S:
+            self._filter, self._closures, self._dozes = StateFilter(), Closures(), Closures()
+            self._off_road_t, self._off_road_since, self._low_s = -math.inf, math.inf, 0.0
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
         """The road is learned only while `moving`."""
@@ -159,6 +167,7 @@ class Driver:
         else:
             off_road = road < 0.5
         self._off_road_t = t if off_road else self._off_road_t
+        self._off_road_since = min(self._off_road_since, t) if off_road else math.inf
         return off_road
 
     def _time_low_lids(self, t: float, opening: Opening | None, present: bool) -> None:

@@ -28,6 +28,10 @@ class Senses:
         self._blinking, self._cues = blinking or Blinking(), CueReader()
         self._t = self._present_t = self._eyes_t = -float("inf")
 
+    def stall(self) -> None:
+        """The filter waits until something is seen again."""
+        self._present_t = self._eyes_t = -float("inf")
+
     def update(self, seen: Observation, at_speed: bool = True) -> Sensed:
         t, ear, face = seen[:3]
         step_s, self._t = min(max(t - self._t, 0.0), _LONGEST_STEP_S), t

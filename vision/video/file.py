@@ -7,9 +7,7 @@ from pathlib import Path
 
 from vision.errors import VisionError
 from vision.frames import Frame
-from vision.video.containers import contents_of
-from vision.video.opencv import FirstStream
-from vision.video.stream import Stream
+from vision.video.opencv import tame_opencv
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +18,7 @@ _WHOLE_SHARE = 0.9
 
 
 class VideoFile:
-    """Iterate over it for the frames: upright, with square pixels, and stamped with the file's own times.
+    """Iterate over it for the frames: upright, with square pixels, each in its own size, and with the file's times.
 
     `fps` replaces those times. Without it, a bare stream that states no rate is timed by a guess, and `rate_known` is
     False. `stream` is one of the file's video `streams`, counted from 1.
@@ -29,16 +27,18 @@ class VideoFile:
     def __init__(self, path: Path, *, fps: float | None = None, stream: int = 1) -> None:
         if fps is not None and not 0 < fps <= MAX_FPS:
             raise VisionError(f"{fps:g} is no frame rate; give one above 0 and up to {MAX_FPS:g}")
-        self._path = path
-        contents = contents_of(path)
-        self.streams = contents.streams
+        # Imported here, so that a camera's monitor does not hold a second FFmpeg in memory.
+        from vision.video.stream import Stream
+
+        tame_opencv()
+        self._path, self._stream = path, Stream(path, stream)
+        self.streams = self._stream.streams
         if not 1 <= stream <= self.streams:
             raise VisionError(f"{path} has no video stream {stream}; it has {self.streams}, counted from 1")
-        self._stream = _open_stream(path, stream, self.streams)
         if not self._stream.readable:
             raise VisionError(f"{path} is not a video, or is cut short; give a whole video, or a CSV eye trace")
-        self._stamped = contents.stamped and fps is None
-        fps = fps or _plausible(contents.bare_fps)
+        self._stamped = self._stream.stamped and fps is None
+        fps = fps or _plausible(self._stream.bare_fps)
         # A single picture needs no rate.
         self.rate_known = bool(fps) or self._stamped or len(list(itertools.islice(self._stream, 2))) < 2
         self.frame_s = 1 / (fps or _plausible(self._stream.fps) or _FALLBACK_FPS)
@@ -72,12 +72,3 @@ class VideoFile:
 
 def _plausible(fps: float | None) -> float | None:
     return fps if fps and 0 < fps <= MAX_FPS else None
-
-
-def _open_stream(path: Path, number: int, streams: int) -> Stream:
-    if streams == 1:
-        return FirstStream(path)
-    # Imported here, as it brings a second FFmpeg.
-    from vision.video.pyav import ChosenStream
-
-    return ChosenStream(path, number)

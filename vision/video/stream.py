@@ -1,34 +1,122 @@
-"""What either decoder gives."""
+"""Decoding a file with PyAV. OpenCV would read only its first stream, and stretch every picture to the first's size."""
 
+import contextlib
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol, cast
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, cast
 
-import cv2
+import av
+import numpy as np
+from av.container import InputContainer
+from av.video.stream import VideoStream
 
-from vision.frames import Image
+from vision.frames import Frame, Image
+from vision.video.picture import Picture
 
-# Faces differ by as much, and calibration absorbs it, so these are not worth blurring by a resize.
-_NEARLY_SQUARE = 0.1
-# Past this a header is wrong, and obeying it could fill the memory.
-_MAX_STRETCH = 4.0
-
-
-class Picture(NamedTuple):
-    stamp_s: float
-    image: Image  # upright
-    pixel_aspect: float  # a pixel's width over its height, as `image` stands
-
-    def squared(self) -> Image:
-        """As a player shows it. The squeezed side is stretched, so no detail is lost."""
-        aspect = self.pixel_aspect
-        if abs(aspect - 1) <= _NEARLY_SQUARE or not 1 / _MAX_STRETCH <= aspect <= _MAX_STRETCH:
-            return self.image
-        return cast(Image, cv2.resize(self.image, None, fx=max(aspect, 1), fy=max(1 / aspect, 1)))
+_NO_TIMESTAMPS = cast(int, av.format.Flags.no_timestamps.value)
+# FFmpeg reads bare MJPEG as a row of still pictures.
+_STILLS = ("image2", "_pipe")
+# Cameras write titles in any encoding. PyAV 19 takes them all, and no longer takes the argument.
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
 
 
-class Stream(Protocol):
-    readable: bool
-    fps: float  # as the decoder reckons it
-    frames: float  # 0 or less if unknown
+class Stream:
+    """One of a file's video `streams`, counted from 1."""
 
-    def __iter__(self) -> Iterator[Picture]: ...
+    def __init__(self, path: Path, number: int) -> None:
+        self._path, self._number = path, number
+        self.streams, self.readable, self.fps, self.frames = 1, False, 0.0, 0.0
+        self.stamped = True  # False for a bare stream, whose frames carry no times
+        self.bare_fps: float | None = None  # the rate in a bare stream's own header
+        self._start_s = self._length_s = 0.0
+        with self._open() as container:
+            self.streams = max(len(_videos_in(container)), 1)
+            if container and (video := self._video_in(container)):
+                self._measure(container, video)
+
+    def _measure(self, container: InputContainer, video: VideoStream) -> None:
+        if container.format.flags & _NO_TIMESTAMPS or container.format.name.endswith(_STILLS):
+            # The other rates that FFmpeg offers fall back on 25 without a word.
+            self.stamped, self.bare_fps = False, float(video.codec_context.framerate or 0) or None
+        self.fps = float(video.average_rate or video.guessed_rate or 0)
+        tick_s = float(video.time_base or 0)
+        self._start_s = (video.start_time or 0) * tick_s
+        self._length_s = (video.duration or 0) * tick_s or (container.duration or 0) / av.time_base
+        self.frames = video.frames or round(self._length_s * self.fps)
+        self.readable = next(_pictures(container, video), None) is not None
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[InputContainer | None]:
+        """None for a file that is no video, or is gone."""
+        try:
+            # An absolute path cannot be taken for one of FFmpeg's protocols, as "10:30.mp4" would be.
+            container = cast(InputContainer, av.open(str(self._path.absolute()), **_ANY_TITLE))
+        except (av.FFmpegError, OSError):
+            yield None
+            return
+        with container:
+            yield container
+
+    def _video_in(self, container: InputContainer) -> VideoStream | None:
+        videos = _videos_in(container)
+        if not 1 <= self._number <= len(videos) or not (video := videos[self._number - 1]).codec_context:
+            return None
+        # Decoding threads would each hold a frame back.
+        video.codec_context.thread_count = 1
+        return video
+
+    def __iter__(self) -> Iterator[Picture]:
+        with self._open() as container:
+            if container and (video := self._video_in(container)):
+                yield from _pictures(container, video)
+
+    def glimpses(self, count: int) -> Iterator[Frame]:
+        """A frame from each of `count` equal parts of the stream, without decoding what lies between."""
+        part_s = self._length_s / count or 1.0
+        with contextlib.suppress(av.FFmpegError), self._open() as container:
+            if not (container and (video := self._video_in(container))):
+                return
+            frames = _decoded(container, video)
+            for part in range(count):
+                from_s = self._start_s + part * part_s
+                if self._length_s and video.time_base and part:
+                    # To the last key frame before this part ends.
+                    container.seek(int((from_s + 0.9 * part_s) / video.time_base), stream=video)
+                    frames = _decoded(container, video)
+                if frame := next((each for each in frames if each.time is None or each.time >= from_s), None):
+                    yield Frame(part * part_s, _picture(frame, video.sample_aspect_ratio).squared())
+
+
+def _videos_in(container: InputContainer | None) -> list[VideoStream]:
+    """Without cover art."""
+    videos = container.streams.video if container else ()
+    return [each for each in videos if not each.disposition & av.stream.Disposition.attached_pic]
+
+
+def _decoded(container: InputContainer, video: VideoStream) -> Iterator[av.VideoFrame]:
+    """A file that is cut short just ends."""
+    with contextlib.suppress(av.FFmpegError):
+        for packet in container.demux(video):
+            # A damaged packet costs only its own frames.
+            with contextlib.suppress(av.InvalidDataError):
+                yield from packet.decode()
+
+
+def _pictures(container: InputContainer, video: VideoStream) -> Iterator[Picture]:
+    """The container's word on the pixels' shape holds for as long as the stream's own stays the same."""
+    first_form = None
+    for frame in _decoded(container, video):
+        if container.format.name == "avi":
+            # It stores no times for showing, and those that are guessed for reordered frames come out of order.
+            frame.pts = frame.dts
+        coded_aspect = video.codec_context.sample_aspect_ratio
+        form = frame.width, frame.height, coded_aspect
+        first_form = first_form or form
+        yield _picture(frame, video.sample_aspect_ratio if form == first_form else coded_aspect)
+
+
+def _picture(frame: av.VideoFrame, pixel_aspect: Fraction | None) -> Picture:
+    turns, aspect = round(frame.rotation / 90), float(pixel_aspect or 1)
+    image = np.ascontiguousarray(np.rot90(frame.to_ndarray(format="bgr24"), turns))
+    return Picture(frame.time or 0.0, cast(Image, image), 1 / aspect if turns % 2 else aspect)

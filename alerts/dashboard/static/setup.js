@@ -42,6 +42,8 @@ export function show(setup) {
   $("start").disabled = !setup?.may_start;
   $("shut").value = setup?.share ?? 0;
   write("advice", setup?.advice ?? "");
+  write("look", setup?.look ?? "");
+  $("look").dataset.zone = setup?.aim?.look ?? "";
   write("instruction", setup?.title ?? "");
   write("notes", setup?.notes.join("\n") ?? "");
   const findings = setup?.aim?.findings ?? [];

@@ -305,7 +305,7 @@ def test_no_english_is_left_on_the_drivers_view(page, monitor, abroad):
 def test_the_set_up_view_draws_the_face_and_guides_the_check_and_a_real_alarm_covers_it(page, monitor, server):
     finding = {"verdict": "warn", "text": "<b>small</b>", "advice": "Move the camera closer"}
     aim = message("aim", 1, width=640, height=480, seat={"left": 0.5, "top": 0, "right": 1, "bottom": 1})
-    aim |= {"outlines": [[[400, 100], [500, 100], [450, 300]]] * 3, "findings": [finding], "sleep_s": 3}
+    aim |= {"outlines": [[[400, 100], [500, 100], [450, 300]]] * 3, "findings": [finding], "sleep_s": 3, "look": "down"}
 
     def until_told(words, eyes="open", *would_raise):
         now = aim | {"eyes": eyes, "shut_s": 0, "would_raise": would_raise}
@@ -320,6 +320,7 @@ def test_the_set_up_view_draws_the_face_and_guides_the_check_and_a_real_alarm_co
     until(page, "chimes >= 1")
     eventually(lambda: until_told("Alarm check") or page.is_enabled("#start"))
     expect(page.locator("#advice")).to_have_text("Move the camera closer")
+    expect(page.locator("#look")).to_have_text("Looking down")
     expect(page.locator("#findings span")).to_have_text("<b>small</b>")
     assert page.locator("#face").bounding_box()["x"] > page.locator("#seat").bounding_box()["x"]
     page.click("#start")

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[3]
-SPOKEN = ["alerts/rules.py", "alerts/policy.py", "vision/camera/health.py", "alerts/buzzer/sounds.py"]
-SPOKEN += ["forecast/outlook.py", "forecast/verdict.py", "forecast/headway.py"]
+SPOKEN = ["alerts/rules.py", "alerts/distraction.py", "alerts/policy.py", "vision/camera/health.py"]
+SPOKEN += ["alerts/buzzer/sounds.py", "forecast/outlook.py", "forecast/verdict.py", "forecast/headway.py"]
 SHOWN = [f"alerts/dashboard/{name}.py" for name in ("view", "check", "setup")] + ["daemon/doctor/face.py"]
 
 

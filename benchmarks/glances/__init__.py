@@ -1,0 +1,1 @@
+"""`distraction` on real drivers' glances, beside other rules."""
