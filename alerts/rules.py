@@ -134,8 +134,9 @@ class UnwatchedTime:
     def update(self, step_s: float, seen: Evidence, warned: bool) -> bool:
         """Whether an alert is overdue. `warned` says that one is already about where the eyes are."""
         if seen.eyes != "open" or seen.off_road:
-            # A look that is allowed longer than this limit counts so much more slowly.
-            pace = min(self._limit_s / look_limit_s(self._settings, seen), 1.0) if seen.off_road else 1.0
+            # A look that is allowed longer counts more slowly, so that its own timer runs out first.
+            allowed_s = look_limit_s(self._settings, seen) + BACK_ON_ROAD_S if seen.off_road else 0.0
+            pace = self._limit_s / max(allowed_s, self._limit_s)
             self._unwatched_s, self._watched_s = self._unwatched_s + pace * step_s, 0.0
         elif not seen.low_s:
             self._watched_s += step_s

@@ -27,7 +27,7 @@ def test_in_each_cab_closures_and_yawns_are_caught_and_none_is_made_up(data, nam
     alerts = closures.lidwatch(seen)
     judged = closures.judge(clip, alerts, seen[-1].t)
     assert (judged["caught"], judged["false"]) == (len(clip.closures), 0)
-    assert ("distraction" in {kind for _, kind in alerts}) == any(end - start > 3 for start, end in clip.looks_away)
+    assert ("distraction" in {kind for _, kind in alerts}) == any(end - start > 4.5 for start, end in clip.looks_away)
     strictly = score(clip_labels(clip, seen[-1].t), alarms_in(messages_of(seen), seen[-1].t))
     assert [each.caught for each in strictly.closures] == [True] * len(clip.closures)
     mouth = counts.judge(counts.labels(data / "cabs")[name], messages_of(seen))
@@ -37,6 +37,12 @@ def test_in_each_cab_closures_and_yawns_are_caught_and_none_is_made_up(data, nam
 @pytest.mark.parametrize("name", ["desk_white_mask.mp4", "desk_glasses_blue_reflections.mp4"])
 def test_a_mask_and_reflections_on_an_awake_stranger_raise_nothing(data, name):
     assert closures.lidwatch(closures.observe(conditions.frames(data / "strangers" / name))) == []
+
+
+def test_a_look_aside_with_the_eyes_alone_is_a_distraction(data):
+    messages = messages_of(closures.observe(conditions.frames(data / "strangers/desk_eyes_only_aside.mp4")))
+    raised = [(each["kind"], each["look"], each["t"]) for each in messages if each.get("active")]
+    assert raised == [("distraction", "side", pytest.approx(10.1, abs=0.3))]
 
 
 def test_blinks_of_awake_people_are_found_with_no_alert(data):

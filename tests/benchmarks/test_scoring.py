@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.drives import looks
 from benchmarks.drives.scoring import alarms_in, joined, score
 from benchmarks.drives.tables import upper_bound
 from simulation.truth import Event, Labels
@@ -60,6 +61,20 @@ def test_a_long_look_that_is_taken_for_sleep_is_missed_and_a_false_alarm():
 )
 def test_which_alerts_are_false_for_an_awake_driver(t, kind, false):
     assert bool(score(AWAKE, [Event(t, t + 1, kind)]).false_alarms) == false
+
+
+@pytest.mark.parametrize(("target", "caught"), [("lap", False), ("left_window", True)])
+def test_a_look_aside_may_be_warned_of_later_than_one_down(target, caught):
+    labels = AWAKE._replace(looks_away=[Event(10, 17, target, target=target)])
+    assert [each.caught for each in score(labels, [Event(14.5, 18, "distraction")]).looks] == [caught]
+
+
+def test_a_look_into_the_cab_needs_distraction_alone_and_one_at_a_mirror_nothing():
+    laps = [Event(t, t + 5, "lap", target="lap") for t in (10, 20, 30)]
+    labels = AWAKE._replace(looks_away=laps + [Event(t, t + 1, target="left_mirror") for t in (40, 50)])
+    alarms = [*(Event(t, t + 3, "distraction") for t in (13, 23, 50.5)), Event(24, 26, "microsleep")]
+    found = looks.judge(labels, score(labels, alarms), alarms)
+    assert ([each.right for each in found.in_the_cab], found.ordinary_alerted) == ([True, False, False], [False, True])
 
 
 def test_many_glances_that_add_up_may_be_warned_of():

@@ -19,6 +19,7 @@ _RETURN_COUNTS_S, _GLANCE_S = 30.0, (0.3, 3.0)
 _ROAD_COUNTS = 8.0
 # A road that lost to a mere stare is kept in mind for `_OUTLASTS_S`, and is the road again after a look this long.
 _RECALLED_AFTER_S = 1.0
+_SINKS_IN_S = 2.0  # the filter needs a moment to take up a new road
 # The furthest from facing a camera that a driver can be watched, across and up or down.
 _MOUNT_ALLOWS_DEG = (65.0, 45.0)
 _KEYS = [f"road_{name}_deg" for name in Aim._fields]
@@ -75,6 +76,7 @@ class Road:
         self._former_until_t = self._at_former_s = 0.0
         self._frames: list[Aim] = []
         self._second_t = self._t = 0.0
+        self._replaced_t = -math.inf
 
     @property
     def ahead(self) -> Aim | None:
@@ -91,6 +93,8 @@ class Road:
     def is_sure(self, aim: Aim) -> bool:
         """False while the driver may as well be looking at the road now, and have looked elsewhere before."""
         road = self._road
+        if self._t - self._replaced_t < _SINKS_IN_S:
+            return False
         if road is None or len(road.seconds) < _SURE_AFTER_S:
             return road is None or aim.off_by(road.ahead) <= 1
         if aim.off_by(road.ahead) <= 1:
@@ -161,5 +165,5 @@ class Road:
     def _give_way(self, road: _Direction, rival: _Rival) -> None:
         by_staring = rival.returns * _RETURN_COUNTS_S < rival.evidence_s / 2
         self._former = road if by_staring and len(road.seconds) >= _SETTLED_AFTER_S else None
-        self._former_until_t, self._at_former_s = self._t + _OUTLASTS_S, 0.0
+        self._former_until_t, self._at_former_s, self._replaced_t = self._t + _OUTLASTS_S, 0.0, self._t
         self._road, self._rival, self._only_stored = _Direction(rival.seconds), None, False

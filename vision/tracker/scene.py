@@ -61,7 +61,7 @@ class Scene:
         """Whether the camera is found to have moved, on this frame."""
         if t - self._t < _EVERY_S - 1e-6:
             return False
-        self._t = t
+        step_s, self._t = min(t - self._t, 1.0), t
         if image.shape[:2] != self._shape:
             self._shape = image.shape[:2]
             self._forget()
@@ -76,7 +76,7 @@ class Scene:
                 self._looks = min(self._looks + 1, round(_OVER_S / _EVERY_S))
                 self._usual += (edges * _behind(face, self._shape) - self._usual) / self._looks
             return False
-        self._changed_s += _EVERY_S * (why_no_face(image) == "no_face")
+        self._changed_s += step_s * (why_no_face(image) == "no_face")
         if self._changed_s < _SURE_AFTER_S:
             return False
         moved = not (face and self._face and _stays(face, self._face))

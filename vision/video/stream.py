@@ -104,7 +104,8 @@ def _decoded(container: InputContainer, video: VideoStream) -> Iterator[av.Video
 
 
 def _pictures(container: InputContainer, video: VideoStream) -> Iterator[Picture]:
-    """The container's word on the pixels' shape holds for as long as the stream's own stays the same."""
+    """Where the container overrules the stream on the pixels' shape, that holds until the stream changes."""
+    overruling = video.sample_aspect_ratio != video.codec_context.sample_aspect_ratio
     first_form = None
     for frame in _decoded(container, video):
         if container.format.name == "avi":
@@ -113,7 +114,7 @@ def _pictures(container: InputContainer, video: VideoStream) -> Iterator[Picture
         coded_aspect = video.codec_context.sample_aspect_ratio
         form = frame.width, frame.height, coded_aspect
         first_form = first_form or form
-        yield _picture(frame, video.sample_aspect_ratio if form == first_form else coded_aspect)
+        yield _picture(frame, video.sample_aspect_ratio if overruling and form == first_form else coded_aspect)
 
 
 def _picture(frame: av.VideoFrame, pixel_aspect: Fraction | None) -> Picture:

@@ -11,7 +11,7 @@ from daemon.cli import main
 from daemon.config import Config
 from daemon.errors import UserError
 from daemon.recordings.annotating import Annotator
-from daemon.recordings.overlay import EYE_COLOURS, LEVEL_COLOURS
+from daemon.recordings.overlay import EYE_COLOURS, LEVEL_COLOURS, Overlay
 from tests.alerts.report.story import write_trace
 
 
@@ -36,6 +36,16 @@ def test_each_frame_shows_what_the_messages_say(drawn_sleep, tmp_path, capsys):
         # The drawn head drifts to the right by a pixel in ten frames.
         _, columns = np.nonzero(where(frames[number][1][150:270], EYE_COLOURS[eyes]))
         assert (columns.min() + columns.max()) / 2 == pytest.approx(320 + number // 10, abs=4)
+
+
+def test_the_look_is_shown_and_a_picture_of_another_shape_is_not_stretched():
+    overlay, sample = Overlay(640, 360, "km/h"), {"topic": "sample", "t": 0, "eyes": "open", "shut": 0}
+    pictures = []
+    for look in (None, "road", "side", "down", "up"):
+        overlay.hear([sample | {"look": look}])
+        pictures.append(overlay.draw(0, np.full((360, 360, 3), 255, np.uint8), []))
+    assert len({each.tobytes() for each in pictures}) == 5
+    assert np.flatnonzero(pictures[0][100, :, 0]).tolist() == list(range(140, 500))
 
 
 @pytest.mark.parametrize("shape", [(241, 321), (1281, 721), (2160, 3840)])

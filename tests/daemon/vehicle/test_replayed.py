@@ -119,7 +119,7 @@ def test_straight_ahead_is_not_learned_while_parked(tmp_path):
         yaw_deg = 0 if 1000 <= tick < 1200 else 50
         pipeline.observe(Observation(tick / 10, SHUT if tick % 40 < 2 else OPEN, Face(yaw_deg, 0, 0)))
     vehicle.close()
-    assert changes(messages, "distraction") == near(123, 126)  # a warning, and then critical
+    assert changes(messages, "distraction") == near(123.5, 126.5)  # a warning, and then critical
 
 
 @pytest.mark.parametrize(

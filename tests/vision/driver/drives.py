@@ -7,11 +7,27 @@ import pytest
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
+from daemon.vehicle.state import VehicleState
 from simulation.playback import raised
 from vision.observation import Face, Lids, Observation
 
 CLOSURES = {"microsleep", "sleep", "unresponsive"}
 OPEN, SHUT = Lids(-5.0, 0.28), Lids(3.5, 0.0)
+
+
+class Car:
+    problem = None
+
+    def __init__(self, kmh):
+        self.kmh = kmh
+
+    def step(self, t):
+        if self.kmh is None:
+            return VehicleState()
+        return VehicleState(self.kmh, moving=self.kmh >= 10, rolling=self.kmh > 0, signal="ok")
+
+    def end_interval(self):
+        return None
 
 
 class Drive:

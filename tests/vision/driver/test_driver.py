@@ -83,12 +83,12 @@ def test_frames_that_stop_coming_do_not_stop_the_samples():
 def test_straight_ahead_is_learned_for_a_camera_off_to_one_side():
     drive = Drive(camera_deg=40).drives(20)
     assert drive.alerts == {}
-    assert drive.shows(4, yaw=-40).alerts == {"distraction": near(23)}
+    assert drive.shows(5, yaw=-40).alerts == {"distraction": near(24.4)}
 
 
 @pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.4, "pitch": 28}, {"lids": 0.1, "yaw": 45}])
 def test_a_look_down_or_away_is_distraction_and_not_sleep(look):
-    assert Drive().drives(20).shows(4.5, **look).drives(4).alerts == {"distraction": between(23, 24.2)}
+    assert Drive().drives(20).shows(5, **look).drives(4).alerts == {"distraction": between(23, 24.5)}
 
 
 @pytest.mark.parametrize(("lids", "to", "dip_s", "blinks"), [(1, 0, 0.6, 1), (0.55, 0, 0.2, 1), (0.55, 0.35, 0.6, 0)])
@@ -108,7 +108,7 @@ def test_a_head_that_drops_after_the_eyes_shut_stays_a_closure_even_out_of_sight
 
 def test_lids_that_shut_on_a_turning_head_are_off_the_road_at_the_least_and_sleep_if_they_last():
     drive = Drive().drives(20).shows(0.2, yaw=20).shows(7, lids=0, yaw=20)
-    assert min(drive.alerts.values()) == between(21.2, 23.3)
+    assert min(drive.alerts.values()) == between(21.2, 24.5)
     assert drive.alerts["sleep"] == between(23.2, 26.5)
 
 

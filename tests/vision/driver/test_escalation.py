@@ -6,24 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from daemon.vehicle.state import VehicleState
-from tests.vision.driver.drives import CLOSURES, SHUT, Drive, awake, between, near
+from tests.vision.driver.drives import CLOSURES, SHUT, Car, Drive, awake, between, near
 from vision.observation import Face, Lids
-
-
-class Car:
-    problem = None
-
-    def __init__(self, kmh):
-        self.kmh = kmh
-
-    def step(self, t):
-        if self.kmh is None:
-            return VehicleState()
-        return VehicleState(self.kmh, moving=self.kmh >= 10, rolling=self.kmh > 0, signal="ok")
-
-    def end_interval(self):
-        return None
 
 
 def first_critical(drive):
@@ -54,9 +38,9 @@ def test_narrow_eyes_that_blink_are_learned_with_no_alert():
     assert (drive.alerts, drive.calibration.open_ear) == ({}, pytest.approx(0.135, abs=0.005))
 
 
-def test_a_look_away_for_good_is_critical_after_six_seconds_and_stays_so():
+def test_a_look_away_for_good_is_critical_three_seconds_after_its_warning_and_stays_so():
     drive = Drive().drives(40).shows(120, yaw=45)
-    assert drive.alerts["distraction"] == near(43) and drive.alerts["unresponsive"] == near(46)
+    assert drive.alerts["distraction"] == near(44.4) and drive.alerts["unresponsive"] == near(47.4)
     assert drive.active["unresponsive"] == "critical"
     assert drive.drives(4).active == {}
 
@@ -76,8 +60,8 @@ def test_glances_with_two_seconds_of_road_between_do_not_add_up():
 
 
 def test_a_first_long_look_aside_is_not_learned_as_straight_ahead():
-    drive = Drive(camera_deg=20).shows(1.2).shows(4, yaw=-70).drives(8)
-    assert (drive.alerts, drive.active) == ({"distraction": near(4.2)}, {})
+    drive = Drive(camera_deg=20).shows(1.2).shows(5, yaw=-70).drives(8)
+    assert (drive.alerts, drive.active) == ({"distraction": near(5.6)}, {})
 
 
 def test_a_driver_who_first_looked_elsewhere_gets_no_critical_alarm_for_looking_at_the_road():
@@ -104,14 +88,14 @@ def test_falling_out_of_sight_just_after_a_long_closure_is_sleep():
 
 @pytest.mark.parametrize("going", [{"yaw": 22}, {"yaw": 22, "lids": 0}, {"pitch": 25}])
 def test_a_face_that_is_lost_on_the_move_is_still_off_the_road(going):
-    drive = Drive().drives(20).shows(0.3, **going).unseen(2).shows(0.05).unseen(5)
-    assert (drive.alerts["distraction"], drive.alerts["unresponsive"]) == (between(23, 23.7), between(26, 26.7))
+    drive = Drive().drives(20).shows(0.3, **going).unseen(2).shows(0.05).unseen(6.5)
+    assert (drive.alerts["distraction"], drive.alerts["unresponsive"]) == (between(23, 25.1), between(26, 28.1))
     assert "sleep" not in drive.alerts
 
 
 def test_a_doubtful_face_halfway_back_does_not_end_a_look_away():
-    drive = Drive().drives(20).shows(0.3, yaw=35).unseen(0.5).shows(3, yaw=20, network=Lids(-1, 0.15))
-    assert drive.alerts == {"distraction": near(23)}
+    drive = Drive().drives(20).shows(0.3, yaw=35).unseen(0.5).shows(4, yaw=20, network=Lids(-1, 0.15))
+    assert drive.alerts == {"distraction": between(23, 24.5)}
 
 
 def test_a_hand_over_a_yawn_is_no_sleep_and_a_face_that_stays_away_is_told_of():

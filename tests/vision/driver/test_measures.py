@@ -61,14 +61,14 @@ def test_a_glance_down_with_the_eyes_alone_is_a_distraction_though_the_ratio_rea
 @pytest.mark.parametrize(
     ("look", "alerts"),
     [
-        ({"eyes_yaw_deg": 28}, {"distraction": near(23)}),
+        ({"eyes_yaw_deg": 28}, {"distraction": near(24.4)}),
         ({"eyes_pitch_deg": 24}, {"distraction": near(23)}),
-        ({"yaw": 20, "eyes_yaw_deg": 15}, {"distraction": near(23)}),
+        ({"yaw": 20, "eyes_yaw_deg": 15}, {"distraction": near(24.4)}),
         ({"yaw": 35, "eyes_yaw_deg": -25}, {}),
     ],
 )
 def test_the_look_is_the_heads_direction_plus_the_eyes(look, alerts):
-    assert Drive().drives(20).shows(4, **look).alerts == alerts
+    assert Drive().drives(20).shows(5, **look).alerts == alerts
 
 
 @pytest.mark.parametrize("depth", [0.3, 0.45])

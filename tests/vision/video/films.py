@@ -27,6 +27,18 @@ def write_film(path, *streams, fps=10, codec="libx264", pixel_aspect=None, optio
     return path
 
 
+def wrapped(bare_path, suffix, fps=10):
+    """A bare stream with no reordered frames, copied into a container."""
+    path = bare_path.with_suffix(suffix)
+    with av.open(str(bare_path)) as source, av.open(str(path), "w") as container:
+        video = container.add_stream_from_template(source.streams.video[0])
+        for number, packet in enumerate(each for each in source.demux() if each.size):
+            packet.stream, packet.time_base = video, Fraction(1, fps)
+            packet.pts, packet.dts, packet.duration = number, number, 1
+            container.mux(packet)
+    return path
+
+
 def mark_as_turned_clockwise(path):
     """As a phone that is held upright does, in each track's header."""
     content = bytearray(path.read_bytes())

@@ -4,11 +4,12 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
-from tests.vision.video.films import mark_as_turned_clockwise, write_film
+from tests.vision.video.films import mark_as_turned_clockwise, wrapped, write_film
 from vision.errors import VisionError
 from vision.video import VideoFile, open_ffmpeg
-from vision.video.containers import is_ordinary
 
 # 64 wide and 32 high, with a white top left corner.
 CORNER = np.zeros((32, 64, 3), np.uint8)
@@ -60,7 +61,6 @@ def test_any_stream_can_be_read(tmp_path, suffix):
     video = VideoFile(path, stream=2)
     assert (video.streams, times(video)) == (2, at(10))
     assert [frame.data[0, 0, 0] for frame in video] == pytest.approx([128] * 6, abs=10)
-    assert is_ordinary(write_film(tmp_path / f"one{suffix}", FILM)) == (suffix != ".ts")
 
 
 def test_a_stream_that_is_not_there(tmp_path):
@@ -83,9 +83,29 @@ def test_a_title_that_is_not_utf8(tmp_path):
     assert times(VideoFile(path)) == at(10)
 
 
-def test_one_stream_loads_no_second_reader(tmp_path):
-    program = """import sys, pathlib, daemon.recordings.feeds, vision.video
-list(vision.video.VideoFile(pathlib.Path(sys.argv[1])))
-print({"av", "openpyxl"} & set(sys.modules))"""
-    command = [sys.executable, "-c", program, write_film(tmp_path / "bare.h264", FILM)]
-    assert subprocess.check_output(command, text=True) == "set()\n"
+def test_a_monitor_with_a_camera_loads_no_file_reader():
+    program = "import sys, daemon.recordings.feeds, vision.feed; print({'av', 'openpyxl'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
+
+
+def test_reordered_frames_in_an_avi_keep_their_times(tmp_path):
+    assert times(VideoFile(write_film(tmp_path / "film.avi", FILM, options={"bf": "3", "b_strategy": "0"}))) == at(10)
+
+
+_SIDES = st.sampled_from([32, 48, 64, 96])
+_PARTS = st.lists(st.tuples(_SIDES, _SIDES, st.sampled_from([1, 2])), min_size=2, max_size=3)
+
+
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(_PARTS, st.sampled_from([".ts", ".mkv", ".mp4", ".avi"]))
+def test_each_picture_keeps_its_own_shape_when_the_size_changes_midway(tmp_path, parts, suffix):
+    """Each part is a height, a width and the pixels' aspect."""
+    films = (
+        write_film(
+            tmp_path / "part.h264", [np.zeros((*size, 3), np.uint8)] * 3, pixel_aspect=aspect, options={"bf": "0"}
+        )
+        for *size, aspect in parts
+    )
+    (tmp_path / "joined.h264").write_bytes(b"".join(film.read_bytes() for film in films))
+    shapes = [frame.data.shape[:2] for frame in VideoFile(wrapped(tmp_path / "joined.h264", suffix))]
+    assert shapes == [(height, width * aspect) for height, width, aspect in parts for _ in range(3)]

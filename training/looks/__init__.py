@@ -1,0 +1,1 @@
+"""Fitting the part of the filter that says where the driver looks."""
