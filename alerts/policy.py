@@ -24,6 +24,7 @@ PRIORITY = (
     "break_due",
     "headway_decline",
 )
+CAMERA_MOVED = "The camera has moved. Check its mount"
 # The closure rule minds the speed itself, and a broken camera is best known before setting off.
 _ALSO_WHEN_PARKED = {*CLOSURE_KINDS, "camera_fault"}
 # Slowing down silences nothing. Standing this long does.
@@ -115,7 +116,7 @@ class Policy:
         if closures and (before := self._active.get("unresponsive")):
             # An alarm must not grow quieter because the eyes are now known to be shut.
             unheeded = Call(before.level, before.text)
-        fault = seen.camera_fault or ("The camera has moved. Check its mount" if seen.camera_moved else None)
+        fault = seen.camera_fault or (CAMERA_MOVED if seen.camera_moved else None)
         return [
             *closures.items(),
             ("unresponsive", closures.get("unresponsive", unheeded)),

@@ -26,6 +26,7 @@ _WHY_UNSEEN = {
     "sunglasses": "Can't see your eyes. Sunglasses may be hiding them",
     "no_blinks": "Can't see your eyes blink. Glasses may be hiding them",
     "unclear": "Can't make out your eyes. Glare or hair may be hiding them",
+    "blocked": "Can't see your face. Someone may be in the way",
     "too_far": "Can't see a driver. Check where the camera points",
 }
 

@@ -10,10 +10,8 @@ from simulation.cab.setting import LIGHTS, PLACES
 from simulation.drive import Plan
 from simulation.people import DEVELOPMENT, HELD_OUT
 
-_Story = Literal["awake", "sleepy", "looking"]
-
-# An awake drive is long enough for one interval, and so for a forecast.
-_LENGTHS_S, _TRACE_S = {"awake": 302.0, "sleepy": 150.0, "looking": 75.0}, 600.0
+# Long enough for one interval, and so for a forecast.
+_AWAKE_S, _SLEEPY_S, _TRACE_S = 302.0, 150.0, 600.0
 _WEAR = ("nothing",) * 4 + ("glasses",) * 4 + ("cap", "cap", "mask", "mask", "sunglasses")
 # Four rested and four impaired tests, of eight subjects. They are the first of each kind in the data's index.
 _TRACES = ("s01_test1", "s17_test1", "s19_test1", "s21_test1", "s05_test1", "s07_test3", "s11_test3", "s13_test3")
@@ -26,11 +24,12 @@ def _dealt(choices: Sequence[str], seed: Sequence[int]) -> Iterator[str]:
         yield from chance.permutation(choices).tolist()
 
 
-def _plans(prefix: str, story: _Story, people: Sequence[str], count: int) -> list[Plan]:
+def _plans(prefix: str, story: Literal["awake", "sleepy"], people: Sequence[str], count: int) -> list[Plan]:
     columns = (people, tuple(PLACES), LIGHTS, _WEAR)
     rows = zip(*(_dealt(each, [n, *f"{prefix}{story}".encode()]) for n, each in enumerate(columns)), strict=True)
+    length_s = _AWAKE_S if story == "awake" else _SLEEPY_S
     return [
-        Plan(f"{prefix}-{story}-{number:02}", story, person, place, light, wear, _LENGTHS_S[story])
+        Plan(f"{prefix}-{story}-{number:02}", story, person, place, light, wear, length_s)
         for number, (person, place, light, wear) in enumerate(itertools.islice(rows, count))
     ]
 
@@ -56,7 +55,6 @@ def _trace_plans() -> list[Plan]:
 SETS = {
     "development": _plans("dev", "sleepy", DEVELOPMENT, 26) + _plans("dev", "awake", DEVELOPMENT, 20),
     "held-out": _plans("held", "sleepy", HELD_OUT, 39) + _plans("held", "awake", HELD_OUT, 62),
-    "looks": _plans("dev", "looking", DEVELOPMENT, 200),
     "traces": _trace_plans(),
 }
 PLANS = {plan.name: plan for plans in SETS.values() for plan in plans}

@@ -19,7 +19,7 @@ EYES_M = np.array([[0.031, 0.055, 0.078], [-0.031, 0.055, 0.078]])
 
 class Plan(NamedTuple):
     name: str  # which seeds everything else
-    story: Literal["awake", "sleepy", "looking", "trace"]
+    story: Literal["awake", "sleepy", "trace"]
     person: str
     place: str
     light: str
@@ -72,6 +72,4 @@ def _act(plan: Plan, cab: Cab) -> tuple[Acting, Floats]:
     stories.glance_about(acting, plan.held_out)
     if plan.story == "sleepy":
         return acting, stories.drive_sleepy(acting, plan.held_out)
-    if plan.story == "looking":
-        return acting, stories.drive_looking(acting)
     return acting, stories.drive_awake(acting, low_sun=plan.light == "low sun", stops=cab.speed_signal)

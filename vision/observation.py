@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Hidden = Literal["no_face", "dark", "glare", "sunglasses", "no_blinks", "unclear", "too_far"]
+Hidden = Literal["no_face", "dark", "glare", "sunglasses", "no_blinks", "unclear", "too_far", "blocked"]
 
 # Of `Face.mouth`.
 PARTED_ABOVE, OPEN_ABOVE = 0.15, 0.3

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from alerts.policy import CAMERA_MOVED
 from daemon.doctor.face import AIM, GOOD_SHARE, check_rate, check_sights
 from daemon.doctor.findings import Finding
 from daemon.doctor.looking import Look
@@ -43,7 +44,10 @@ def check_camera(source: str, look: Look) -> Finding:
 
 def check_monitor(source: str, heard: Heard) -> Iterator[Finding]:
     """What can be told without the camera, which a running monitor holds."""
-    if any(alert["kind"] == "camera_fault" for alert in heard.status["alerts"]):
+    faults = [alert.get("text") for alert in heard.status["alerts"] if alert["kind"] == "camera_fault"]
+    if CAMERA_MOVED in faults:
+        yield Finding("warn", "camera", "the monitor says that the camera has moved", "aim it, and tighten its mount")
+    elif faults:
         yield no_picture(source)
         return
     fps = heard.status["fps"]

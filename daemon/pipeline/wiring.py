@@ -90,7 +90,7 @@ class Pipeline:
         self._emit(self._stamper.stamp(topic, self._t, fields))
 
     def _see(self, seen: Observation) -> None:
-        moving, speed_kmh = self._motion.moving, self._motion.speed_kmh
+        moving, speed_kmh = self._motion.moving, self._motion.at_most_kmh
         at_speed = moving and (speed_kmh is None or speed_kmh >= self._at_speed_kmh)
         self._state = state = self.driver.update(seen, at_speed)
         self.fatigue.add_frame(seen.t, state, moving)
@@ -172,7 +172,7 @@ class Pipeline:
             speed_known=motion.signal == "ok",
             still_s=state.still_s,
             look=state.look,
-            speed_kmh=motion.speed_kmh,
+            speed_kmh=motion.at_most_kmh,
             camera_moved=state.camera_moved,
         )
         changes = self._policy.update(self._t, evidence)

@@ -84,6 +84,7 @@ class Motion:
         self._senders: dict[tuple[SpeedKind, int], _Sender] = {}
         self._last_moving_t = self._last_near_t = self._last_turning_t = -math.inf
         self._moving, self._rolling = False, True
+        self.fastest_kmh: float | None = None  # of the senders that were fresh at the latest step
 
     @property
     def ever_heard(self) -> bool:
@@ -110,6 +111,7 @@ class Motion:
         heard_t = max((sender.t for sender in senders), default=t)
         # The fastest decides, so that one sender stuck at zero cannot silence the alerts.
         fastest_kmh = max((sender.speed.kmh for sender in senders), default=math.inf)
+        self.fastest_kmh = fastest_kmh if senders else None
         if fastest_kmh >= self._moving_kmh * _CLEARLY_SLOW:
             self._last_near_t = t
         if fastest_kmh >= self._moving_kmh:

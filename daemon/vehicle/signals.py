@@ -75,6 +75,7 @@ class Vehicle:
             damaged=self._damaged,
             rolling=rolling,
             utc_s=self._fix_utc_s + t - self._fix_t if t - self._fix_t <= _FIX_HOLDS_S else None,
+            fastest_kmh=self._motion.fastest_kmh,
         )
         return self._state
 

@@ -17,3 +17,9 @@ class VehicleState:
     damaged: int = 0  # lines and frames skipped since the start
     rolling: bool = True  # false only on evidence that the wheels stand still; a crawl is rolling but not moving
     utc_s: float | None = None  # Unix time, while a GPS fix is valid
+    fastest_kmh: float | None = None  # of any source
+
+    @property
+    def at_most_kmh(self) -> float | None:
+        """What a rule goes by that is silent at low speeds, so that one source which reads low silences nothing."""
+        return self.speed_kmh if self.fastest_kmh is None else self.fastest_kmh

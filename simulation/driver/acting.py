@@ -58,27 +58,16 @@ class Acting:
 
     def look(self, name: str, start: float, end: float, head_share: float | None = None) -> None:
         """A later look takes the place of an earlier one."""
-        target, any_of = TARGETS[name], self.chance.uniform
-        gaze_deg = self.inboard * any_of(*target.inboard_deg), any_of(*target.down_deg)
-        self.look_at(gaze_deg, target.zone, start, end, head_share)
-        self.target[self.span(start, end)] = list(TARGETS).index(name)
-
-    def look_at(
-        self, angles_deg: tuple[float, float], zone: str, start: float, end: float, head_share: float | None = None
-    ) -> None:
-        gaze_deg, span, any_of = np.array(angles_deg), self.span(start, end), self.chance.uniform
+        target, span, any_of = TARGETS[name], self.span(start, end), self.chance.uniform
+        gaze_deg = np.array([self.inboard * any_of(*target.inboard_deg), any_of(*target.down_deg)])
         share = np.minimum(self._head_share * any_of(0.7, 1.3), 0.95) if head_share is None else head_share
         eyes_deg = np.clip(gaze_deg * (1 - share), (-_EYES_ASIDE_DEG, -_EYES_UP_DEG), (_EYES_ASIDE_DEG, _EYES_DOWN_DEG))
         self._gaze_deg[span], self._head_aim_deg[span] = gaze_deg, gaze_deg - eyes_deg
-        self.zone[span] = ZONES.index(zone)
+        self.target[span], self.zone[span] = list(TARGETS).index(name), ZONES.index(target.zone)
 
     def lower_lids_fully(self, start: float, end: float) -> None:
         """While the eyes look down, the lids are all but shut."""
-        self.let_lids_follow(start, end, self.chance.uniform(1.4, 1.9))
-
-    def let_lids_follow(self, start: float, end: float, share: float) -> None:
-        """At 1 the lids sink with a look down as most people's do, and at 0 they stay up."""
-        self._lids_follow[self.span(start, end)] = share
+        self._lids_follow[self.span(start, end)] = self.chance.uniform(1.4, 1.9)
 
     def keep_lids_as_given(self) -> None:
         self._lids_follow[:] = 0

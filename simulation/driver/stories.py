@@ -13,7 +13,6 @@ from simulation.signals import Floats, swell, wander
 # The monitor is given this long to meet the driver before anything is staged.
 LEAD_IN_S = 25.0
 _LONGEST_ACT_S = 14.0
-_LOOKING_LEAD_IN_S, _LONGEST_LOOK_S = 15.0, 8.0
 _LONG_LOOK_EVERY_S = (35.0, 62.0)
 _AWAKE_BETWEEN_CLOSURES_S = (5.0, 10.0)
 # Far more often than in ordinary driving, so that a few hours hold many of each.
@@ -61,18 +60,6 @@ def drive_awake(acting: Acting, low_sun: bool, stops: bool) -> Floats:
             acting.note(pastime.__name__.replace("_", " "), t, end)
         t = end + chance.uniform(3, 14)
     return speed_kmh
-
-
-def drive_looking(acting: Acting) -> Floats:
-    """One long look after another, with a pastime now and then. Returns the speed in km/h."""
-    chance, t = acting.chance, _LOOKING_LEAD_IN_S
-    while t < acting.t[-1] - _LONGEST_LOOK_S:
-        act = waking.long_look if chance.random() < 0.8 else list(PASTIMES)[chance.integers(len(PASTIMES))]
-        end = act(acting, t)
-        if act is not waking.long_look:
-            acting.note(act.__name__.replace("_", " "), t, end)
-        t = end + chance.uniform(4, 8)
-    return cruise(acting)
 
 
 def _junction(acting: Acting, start: float, speed_kmh: Floats) -> float:

@@ -1,6 +1,6 @@
 """Drives as the filter meets them: the cues of each frame, and its right states."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 
 from simulation import cache
 from simulation.drive import Drive, Plan
-from simulation.driver.acting import Acting
 from simulation.signals import Chance
 from simulation.truth import eyes_in_view
-from training.filter.acted import acted
 from training.filter.labels import Indices, labels, truth_of
 from training.filter.sensors import KINDS, acted_and_sensed
 from vision.driver.calibration import Calibration
@@ -31,10 +29,9 @@ def _example(seen: Sequence[Observation], states: Indices) -> Example:
     return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), states)
 
 
-def from_acting(seed: int, act: Callable[[Chance], Acting] = acted) -> Example:
+def from_acting(seed: int) -> Example:
     chance = np.random.default_rng(seed)
-    kind = chance.choice(list(KINDS), p=[*KINDS.values()])
-    acting, pose, (at_steps, seen, in_view) = acted_and_sensed(chance, kind, act)
+    acting, pose, (at_steps, seen, in_view) = acted_and_sensed(chance, chance.choice(list(KINDS), p=[*KINDS.values()]))
     truth = truth_of(acting, pose, at_steps)._replace(t=np.array([each.t for each in seen]))
     return _example(seen, labels(truth, seen, in_view))
 

@@ -4,7 +4,6 @@ Real faces fool the tracker in ways that the rendered ones do not, and programs 
 own. So the ranges here are far wider than anything that was measured.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -156,9 +155,9 @@ class _Sensor:
         return np.asarray((np.abs(self.pose.head_deg) > limits_deg).any(axis=1) | self.spells(50, 3))
 
 
-def acted_and_sensed(chance: Chance, kind: str, act: Callable[[Chance], Acting] = acted) -> tuple[Acting, Pose, Sensed]:
+def acted_and_sensed(chance: Chance, kind: str) -> tuple[Acting, Pose, Sensed]:
     """`kind` is one of `KINDS`."""
-    acting = act(chance)
+    acting = acted(chance)
     sensor = _Sensor(chance, acting, pose := acting.pose())
     fps = chance.choice(list(_FPS), p=list(_FPS.values()))
     frame_steps = at_steps = np.arange(0, sensor.count, STEPS_PER_S // fps)

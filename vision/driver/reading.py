@@ -7,22 +7,20 @@ from typing import Literal, NamedTuple
 from vision.driver.calibration import SHUT_BELOW, Calibration, Opening
 from vision.driver.closures import POSSIBLE, Closure, Closures
 from vision.driver.dips import Dip
+from vision.driver.looking import Look, Looking
 from vision.driver.mount import Mount
 from vision.driver.mouth import Mouth, Yawn
 from vision.driver.road import Road
 from vision.driver.senses import Senses
-from vision.driver.states import Odds, StateFilter
+from vision.driver.states import StateFilter
 from vision.observation import Face, Hidden, Observation
 
 Eyes = Literal["open", "closed", "unknown"]
-Look = Literal["road", "side", "down", "up"]
 
 # After this long with nobody there, someone else may have sat down.
 _ABSENCE_S, _NEW_SEATING_S = 10.0, 60.0
 # At these odds a closure counts in full towards `microsleep`. Under them it falls behind, and over them it catches up.
 _SURE_ODDS, _FASTEST_PACE = 4.0, 4.0
-# A look away begins at even odds. Open eyes on the road must be this likely to end it, and a glimpse cannot.
-_BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
 # Lids under the first openness count as low in full, and those over the second have reopened.
 _LOW_BELOW, _REOPENED_ABOVE = 0.5, 0.7
 # Mirrored lenses and photographs show open eyes that never move. People blink far more often than this.
@@ -75,7 +73,7 @@ class Driver:
         self._senses, self._filter, self._mouth = Senses(calibration), StateFilter(), Mouth()
         self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
         self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
-        self._off_road_t, self._off_road_since = -math.inf, math.inf
+        self._looking = Looking()
 
     @property
     def closed_below_ear(self) -> float:
@@ -85,9 +83,12 @@ class Driver:
     def stall(self) -> None:
         """Frames have stopped coming. Unlike a face that leaves the picture, that shows nothing of the driver."""
         self._senses.stall()
-        if max(self._closures.length_s, self._t - self._off_road_since) < _LONGEST_BLINK_S:
-            self._filter, self._closures, self._dozes = StateFilter(), Closures(), Closures()
-            self._off_road_t, self._off_road_since, self._low_s = -math.inf, math.inf, 0.0
+        if max(self._closures.length_s, self._looking.off_road_s) < _LONGEST_BLINK_S:
+            self._forget_state()
+
+    def _forget_state(self) -> None:
+        self._filter, self._closures, self._dozes = StateFilter(), Closures(), Closures()
+        self._looking, self._low_s = Looking(), 0.0
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
         """The road is learned only while `moving`."""
@@ -99,8 +100,15 @@ class Driver:
             self.calibration.road = self._senses.head.road = Road()
             if not present:
                 self._begin(self.calibration)
+        if hidden == "blocked" and not present and self._closures.length_s < _LONGEST_BLINK_S:
+            # The last frames were of a passenger, whose looks are nothing to go by.
+            self._senses.stall()
+            self._forget_state()
         steps_s, cues, opening, blink = self._senses.update(seen, moving)
-        odds = self._filter.update(steps_s, cues)
+        odds, head = self._filter.update(steps_s, cues), self._senses.head
+        if face and opening and opening.openness > _LOW_BELOW:
+            self._looking.measure(t, head)
+        self._looking.update(t, odds, present)
 
         dozing, may_last = odds.blinking + odds.shut, opening is not None and odds.shut > POSSIBLE
         closure = self._closures.update(t, dozing + odds.squeezed, may_last)
@@ -118,8 +126,6 @@ class Driver:
         if blink or odds.active > 0.8:
             self._alive_t, self._low_s = t, 0.0
         self._time_low_lids(t, opening, present)
-        off_road = self._is_off_road(t, odds.road, dozing, present)
-        head = self._senses.head
         # The gaze of narrowed eyes is a guess, which is not worth a critical alarm to someone who is plainly awake.
         squints = opening and odds.open + odds.lowered < 0.5 and t - self._alive_t < _AWAKE_FOR_S
         self._t, self._present_t = t, t if present else self._present_t
@@ -133,7 +139,7 @@ class Driver:
             hidden=hidden,
             shut_s=self._closures.length_s,
             unexcused_s=min(self._unexcused_s, self._closures.length_s),
-            off_road=off_road,
+            off_road=self._looking.off_road,
             blink=blink if opening else None,
             closure=closure,
             closure_excused=excused,
@@ -146,29 +152,14 @@ class Driver:
             face_unseen_s=t - self._present_t,
             still_s=t - self._alive_t,
             yawning=odds.yawning > 0.5,
-            look=self._look(odds, off_road, eyes_seen=opening is not None),
+            look=self._look(eyes_seen=opening is not None),
             camera_moved=self._mount.moved,
         )
 
-    def _look(self, odds: Odds, off_road: bool, eyes_seen: bool) -> Look | None:
+    def _look(self, eyes_seen: bool) -> Look | None:
         """A head can show that the look is elsewhere. Only the eyes can show that it is on the road."""
-        if not self._has_face:
-            return None
-        if not off_road:
-            return "road" if eyes_seen and self.calibration.road.ahead else None
-        zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
-        return max(zones, key=zones.__getitem__)
-
-    def _is_off_road(self, t: float, road: float, dozing: float, present: bool) -> bool:
-        if not present:
-            off_road = road < _BACK_ON_ROAD_ABOVE or self._present_t - self._off_road_t < _GLIMPSE_S
-        elif self._off_road_t == self._t:
-            off_road = road * (1 - dozing) < _BACK_ON_ROAD_ABOVE
-        else:
-            off_road = road < 0.5
-        self._off_road_t = t if off_road else self._off_road_t
-        self._off_road_since = min(self._off_road_since, t) if off_road else math.inf
-        return off_road
+        known = self._looking.off_road or (eyes_seen and self.calibration.road.ahead is not None)
+        return self._looking.zone if known and self._has_face else None
 
     def _time_low_lids(self, t: float, opening: Opening | None, present: bool) -> None:
         """The clock waits while the eyes are covered. Lids that were low when the face went are taken to stay so."""

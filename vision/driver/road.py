@@ -101,12 +101,15 @@ class Road:
             # The last drive may have been someone else's, who sat a little differently.
             return not self._only_stored
         settled = len(road.seconds) >= _SETTLED_AFTER_S and not self._only_stored
-        return settled or aim.plausibility < 1.5 * road.ahead.plausibility
+        other = self._rival.ahead if self._rival and self._rival.evidence_s > 0 else aim
+        return settled or other.plausibility < 1.5 * road.ahead.plausibility
 
     def snapshot(self) -> dict[str, float]:
         """Empty until the road is settled."""
         road = self._former or self._road
-        return dict(zip(_KEYS, road.ahead, strict=True)) if road and len(road.seconds) >= _SETTLED_AFTER_S else {}
+        if road is None or len(road.seconds) < _SETTLED_AFTER_S:
+            return {}
+        return dict(zip(_KEYS, map(float, road.ahead), strict=True))
 
     def learn(self, t: float, aim: Aim, at_speed: bool, blinks: bool) -> None:
         """Take a frame in which the eyes are not low. `blinks` is false for eyes that have long been fixed."""

@@ -14,6 +14,8 @@ _HOLD_S = 10.0
 # and must stay so, unless the first face has only just been found.
 _LEANS_FOR_S = 3.0
 _CLEARLY_LARGER, _LARGER = 1.4, 1.12
+_SITS_BACK = 1.25  # a face that shrinks so much was leaning forward; a sleeper who sinks back shrinks less
+_BEHIND_THE_SEAT = 0.6  # of the driver's size
 _WORTH_MEASURING = 0.9  # the detector's sizes are rough
 _USUAL_PLACE_COUNTS = 1.2
 # The driver's place and size are averages over this long, so that a sleeper who sinks back does not lose the claim.
@@ -59,19 +61,27 @@ class DriverLock:
         self.place = place
         self._seat, self._people = seat, 0
         self._sitter = _Sitter(0, Crop(0.0, 0.0, 0.0))
+        self._former: _Sitter | None = None
         self.begin(1, 1)
 
     def begin(self, width_px: int, height_px: int) -> None:
         """Start afresh, as places in a picture of another size mean nothing."""
         seat, self._width_px = self._seat, width_px
         self.region = (seat.left * width_px, seat.top * height_px, seat.right * width_px, seat.bottom * height_px)
-        self.forget_places()
+        self._forget_places()
 
-    def forget_places(self) -> None:
+    def camera_moved(self) -> None:
+        """The old seat is kept in mind with no claim, as someone who leans across also changes the whole picture."""
+        before = self._sitter
+        self._forget_places()
+        self.place, self._former = None, _Sitter(before.person, before.usual)
+
+    def _forget_places(self) -> None:
         self.driver: Crop | None = None
         self.seen_t = -math.inf
+        self._has_let_go = False
         self._sitter = _Sitter(self.person, Crop(0.0, 0.0, 0.0))
-        self._former: _Sitter | None = None
+        self._former = None
         self._passengers = Passengers()
         self._rival_wins_t: float | None = None
 
@@ -99,11 +109,11 @@ class DriverLock:
                 self._seat_newcomer(face)
             else:
                 self._sitter.away_s += step_s
-                if self._sitter.away_s > min(self._sitter.held_s, _SETTLED_AFTER_S):
+                if self.too_far or self._sitter.away_s > min(max(self._sitter.held_s, _HOLD_S), _SETTLED_AFTER_S):
                     self._sitter, self._former = _Sitter(self.person, face), self._sitter
         if last is None or self._sitter.fits(face):
             self._sitter.sits(face, step_s)
-        self.driver, self.seen_t = face, t
+        self.driver, self.seen_t, self._has_let_go = face, t, False
         if self._sitter.held_s >= _SETTLED_AFTER_S and not self.too_far:
             usual = self._sitter.usual
             self.place = Place(usual.x / self._width_px, usual.y / self._width_px, usual.width_px / self._width_px)
@@ -112,8 +122,12 @@ class DriverLock:
         """Whether the followed face is a passenger's by now. The landmarks slide to a face that passes in front."""
         if self.driver is None or self._sitter.fits(face) or not self._passengers.surely_hold(face):
             return False
-        self.driver = self._sitter.usual
+        self.driver, self._has_let_go = self._sitter.usual, True
         return True
+
+    def is_blocked(self, t: float) -> bool:
+        """Whether the face that was followed a short while ago turned out to be a passenger's."""
+        return self._has_let_go and t - self.seen_t < _SETTLED_AFTER_S
 
     def choose(self, faces: list[Crop], t: float) -> Crop | None:
         """The driver among the faces found after losing them, or at the start."""
@@ -173,12 +187,22 @@ class DriverLock:
         driver, sitter, former = self.driver, self._sitter, self._former
         if driver is None:
             return None
-        if former and former.held_s > sitter.held_s and driver.width_px <= _LARGER * former.usual.width_px:
-            return former
-        return None if sitter.fits(driver) else sitter
+        if former and driver.width_px <= _LARGER * former.usual.width_px:
+            has_sat_back = _SITS_BACK * driver.width_px < sitter.usual.width_px
+            if has_sat_back or former.held_s > sitter.held_s:
+                return former
+        if sitter.fits(driver):
+            return None
+        # What passed for a new way of sitting may have been a long lean by someone else, which is now ending.
+        leaned = former and former.person == sitter.person and not self._passengers.surely_hold(former.usual)
+        return former if leaned else sitter
 
     def _is_owner(self, face: Crop) -> bool:
-        return self._sitter.fits(face) or ((owed := self._owed()) is not None and owed.fits(face))
+        owed = self._owed()
+        if owed and self.driver and not same_place(self.driver, owed.usual) and same_place(face, owed.usual):
+            # The usual size may be that of someone who leaned there. A face behind the seat is smaller still.
+            return face.width_px > _BEHIND_THE_SEAT * owed.usual.width_px
+        return self._sitter.fits(face) or (owed is not None and owed.fits(face))
 
     def _lead_of(self, face: Crop) -> float:
         return self._claim(face) / self._claim(self._sitter.usual)

@@ -18,8 +18,9 @@ _WIDTH_PX, _HEIGHT_PX = 40, 30
 # A step of this much in log brightness counts as half an edge. Stronger edges count alike, so the light matters little.
 _HALF_EDGE = 0.03
 # A bare wall shows no movement: the edges that stay must amount to this share of the picture.
-_LEAST_EDGES = 0.01
-_MOVED_BELOW, _STANDS_ABOVE = 0.3, 0.6
+_LEAST_EDGES = 0.025
+# The share of those edges that are still there. Rendered and real cabs keep over 0.7, and under 0.4 once shifted.
+_MOVED_BELOW = 0.45
 # A driver who has fallen onto the camera also changes the whole picture, and must hear the alarm first.
 _SURE_AFTER_S = 12.0
 # A face that stays within this share of its width, and as upright, shows that only the light has changed.
@@ -69,9 +70,7 @@ class Scene:
         known = self._looks * _EVERY_S >= _KNOWN_AFTER_S and usual > _LEAST_EDGES * _WIDTH_PX * _HEIGHT_PX
         likeness = float(np.vdot(self._usual, edges)) / usual if known else 1.0
         if likeness >= _MOVED_BELOW:
-            self._changed_s = 0.0
-            if likeness > _STANDS_ABOVE or face:
-                self._stood_t, self._face = t, face or self._face
+            self._changed_s, self._stood_t, self._face = 0.0, t, face or self._face
             if face:
                 self._looks = min(self._looks + 1, round(_OVER_S / _EVERY_S))
                 self._usual += (edges * _behind(face, self._shape) - self._usual) / self._looks

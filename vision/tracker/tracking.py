@@ -90,8 +90,7 @@ class Tracker:
             if self._follower is not follower:
                 self._lighting.move_to(self._lit_part(image))
             if self._scene.see(t, image, self._lock.driver if self._follower else None):
-                self._lock.place = None
-                self._lock.forget_places()
+                self._lock.camera_moved()
         return self._last._replace(t=t, camera_moved_t=self._scene.moved_t)
 
     def _open_engine(self, settings: VisionSettings) -> Engine:
@@ -123,7 +122,7 @@ class Tracker:
         self.points = self._engine.landmarks(colour, t, follower.moved_px if follower else (0.0, 0.0))
         if self.points is None:
             self._follower = None
-            return Observation(t, None, hidden=why_no_face(image))
+            return Observation(t, None, hidden="blocked" if self._lock.is_blocked(t) else why_no_face(image))
         geometry = measure(self.points)
         self._follower = follower = Follower(t, image, self.points, geometry)
         self._eyes.read(follower)

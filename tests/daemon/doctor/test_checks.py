@@ -61,6 +61,12 @@ def test_a_monitor_without_its_camera_fails():
     assert (finding.verdict, finding.text) == ("FAIL", "no picture from /dev/video987 (not there)")
 
 
+def test_a_camera_that_has_moved_is_not_said_to_give_no_picture():
+    status = {"alerts": [{"kind": "camera_fault", "text": "The camera has moved. Check its mount"}], "fps": 30.0}
+    moved, rate, *_ = view.check_monitor("987", services.Heard(status, 0.0))
+    assert (moved.verdict, "has moved" in moved.text, rate.verdict) == ("warn", True, "ok")
+
+
 def sysfs_with(tmp_path, files):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
 from daemon.vehicle.signals import open_vehicle
+from simulation.playback import messages_of
 from tests.daemon.store.monitors import OPEN, SHUT, write_config, write_trace
 from tests.daemon.vehicle.rig import candump, car_config, gap, j1939, obd, rmc, speed
 from tests.processes import assert_refused, lidwatch, replay
@@ -107,6 +108,13 @@ def test_tailgating_warns_and_goes_into_the_headway_message(story, tmp_path):
     assert status_at(messages, 15)["vehicle"]["headway_s"] == 0.5
     (headway,) = of("headway", messages)
     assert (headway["mean_s"], headway["following_s"]) == (pytest.approx(1.5, abs=0.02), pytest.approx(30, abs=0.2))
+
+
+def test_a_source_that_reads_low_does_not_silence_distraction(tmp_path):
+    frames = [(0.1, frame) for _ in range(150) for frame in (j1939(12), obd(80))]
+    (tmp_path / "car.log").write_text(candump(*frames))
+    looks = (Observation(tick / 10, OPEN, Face(0, 0 if tick < 150 else 40, 0)) for tick in range(200))
+    assert changes(messages_of(looks, speed_log=tmp_path / "car.log"), "distraction") == [pytest.approx(18.2, abs=0.3)]
 
 
 def test_straight_ahead_is_not_learned_while_parked(tmp_path):

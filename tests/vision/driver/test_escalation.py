@@ -98,6 +98,11 @@ def test_a_doubtful_face_halfway_back_does_not_end_a_look_away():
     assert drive.alerts == {"distraction": between(23, 24.5)}
 
 
+def test_the_look_of_a_passenger_who_was_in_the_way_raises_nothing_but_that():
+    drive = Drive(vehicle=Car(80)).drives(20).shows(2, yaw=40).unseen(10, hidden="blocked")
+    assert [each["text"] for each in drive.of("alert")] == ["Can't see your face. Someone may be in the way"]
+
+
 def test_a_hand_over_a_yawn_is_no_sleep_and_a_face_that_stays_away_is_told_of():
     assert Drive().drives(20).shows(1.5, mouth=0.8).shows(1, lids=0, mouth=0.8).unseen(2.5).drives(4).alerts == {}
     assert min(Drive().drives(20).shows(1, lids=0, mouth=0.8).unseen(6).alerts.values()) <= 26

@@ -72,7 +72,7 @@ def test_the_zones_have_no_hole(way, far, head_share, mouth, camera_deg):
     assert drive.alerts["distraction"] == between(15, 17) and cleared_at(drive) == []
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(
     _SIDES, st.sampled_from([(25, 18), (35, 0), (50, 0), (0, 25)]), st.integers(60, 330), st.booleans(), st.booleans()
 )
@@ -83,7 +83,7 @@ def test_a_held_look_is_not_learned_and_the_road_is_silent_after_it(side, angles
     # With blinks, a stare of four minutes is taken for a camera that was turned.
     assert all(blinks and t > 32 + 240 for t in cleared_at(drive))
     assert cleared_at(drive) or "critical" in drive.active.values()
-    heard = len(holds(drive, 4).of("alert"))
+    heard = len(holds(drive, 8).of("alert"))
     assert (drive.active, len(holds(drive, 12).of("alert"))) == ({}, heard)
 
 

@@ -56,7 +56,7 @@ def watched(picture_at, seconds):
 
 @settings(max_examples=6)
 @given(st.booleans(), st.floats(1.05, 1.7), st.integers(280, 400), st.integers(2, 14), st.sampled_from([0.2, 1.2]))
-@example(False, 1.6, 360, 8, 1.2)
+@example(True, 1.6, 410, 14, 1.2)
 def test_the_driver_is_woken_after_a_passenger_has_leaned_across(mirrored, grows, to_x, length_s, over_s):
     asleep_t = 6 + length_s + over_s + 3
 
@@ -67,6 +67,15 @@ def test_the_driver_is_woken_after_a_passenger_has_leaned_across(mirrored, grows
 
     alerts = watched(picture_at, asleep_t + 4).alerts
     assert (alerts["microsleep"], alerts["sleep"]) == pytest.approx((asleep_t + 1, asleep_t + 3), abs=0.5)
+
+
+@pytest.mark.parametrize("to_x", [170, 400])
+def test_a_lean_that_lasts_longer_than_the_driver_has_sat_does_not_win_the_seat(to_x):
+    def picture_at(t):
+        lean = ramp(t, 2, 1) - ramp(t, 18, 1)
+        return seen_by_camera([(float(t < 21), 420, 0.6), (1, 130 + (to_x - 130) * lean, 0.55 + 0.35 * lean)])
+
+    assert watched(picture_at, 25).alerts["sleep"] == pytest.approx(24, abs=0.5)
 
 
 def test_a_driver_who_sleeps_beside_a_leaning_passenger_is_woken():

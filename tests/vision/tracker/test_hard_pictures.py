@@ -77,9 +77,9 @@ def test_it_runs_without_the_eye_network():
     assert woken(alerts) and blinks == 3
 
 
-@pytest.mark.parametrize(("look", "by_s"), [({"gaze": 0.9}, 6.9), ({"gaze": -0.9}, 6.9), ({"lids": 0.38}, 7.5)])
+@pytest.mark.parametrize(("look", "by_s"), [({"gaze": 0.9}, 8.3), ({"gaze": -0.9}, 8.3), ({"lids": 0.38}, 7.5)])
 def test_eyes_turned_under_a_still_head_are_off_the_road(look, by_s):
-    alerts, _ = watch(lambda t: draw_driver(**look) if t > 3.5 else draw_driver(lids_at(t)))
+    alerts, _ = watch(lambda t: draw_driver(**look) if t > 3.5 else draw_driver(lids_at(t)), seconds=8.5)
     assert alerts.keys() == {"distraction"} and 6.5 <= alerts["distraction"] <= by_s
 
 

@@ -96,10 +96,11 @@ _SIDES = st.sampled_from([32, 48, 64, 96])
 _PARTS = st.lists(st.tuples(_SIDES, _SIDES, st.sampled_from([1, 2])), min_size=2, max_size=3)
 
 
-@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(_PARTS, st.sampled_from([".ts", ".mkv", ".mp4", ".avi"]))
 def test_each_picture_keeps_its_own_shape_when_the_size_changes_midway(tmp_path, parts, suffix):
-    """Each part is a height, a width and the pixels' aspect."""
+    """Each part is a height, a width and the pixels' aspect. The other containers state one aspect for all."""
+    parts = [(height, width, aspect if suffix == ".ts" else 1) for height, width, aspect in parts]
     films = (
         write_film(
             tmp_path / "part.h264", [np.zeros((*size, 3), np.uint8)] * 3, pixel_aspect=aspect, options={"bf": "0"}

@@ -1,1 +1,0 @@
-"""Fitting the part of the filter that says where the driver looks."""

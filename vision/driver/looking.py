@@ -1,0 +1,54 @@
+"""Whether the driver's look is off the road, and in which zone."""
+
+import math
+from typing import Literal
+
+from vision.driver.head import Head
+from vision.driver.states import Odds
+
+Look = Literal["road", "side", "down", "up"]
+
+# A look away begins at even odds. Open eyes on the road must be this likely to end it, and a glimpse cannot.
+_BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
+# The filter has seen few looks in some directions, and none with the mouth hanging open. Whatever it says, a look that
+# measures outside this ellipse is off the road. That holds through a blink.
+_ASIDE_DEG, _DOWN_DEG, _UP_DEG = 30.0, 20.0, 30.0
+_HOLDS_S = 0.5
+
+
+def _zone_at(aside_deg: float, down_deg: float) -> Look:
+    aside, down = abs(aside_deg) / _ASIDE_DEG, down_deg / (_DOWN_DEG if down_deg > 0 else _UP_DEG)
+    if math.hypot(aside, down) <= 1:
+        return "road"
+    return "down" if down > min(aside, 0.8) else "up" if -down > aside else "side"
+
+
+class Looking:
+    def __init__(self) -> None:
+        self.off_road = False
+        self.zone: Look | None = "road"  # None if the eyes are shut for longer than a blink
+        self.off_road_s = 0.0
+        self._measured: Look = "road"
+        self._t = self._measured_t = self._present_t = self._off_road_t = -math.inf
+
+    def measure(self, t: float, head: Head) -> None:
+        """Take a frame with a face whose eyes are open far enough to show where they look."""
+        self._measured, self._measured_t = _zone_at(*head.from_ahead_deg[2:]), t
+
+    def update(self, t: float, odds: Odds, present: bool) -> None:
+        if not present:
+            by_filter = odds.road < _BACK_ON_ROAD_ABOVE or self._present_t - self._off_road_t < _GLIMPSE_S
+        elif self.off_road:
+            by_filter = odds.road * (1 - odds.blinking - odds.shut) < _BACK_ON_ROAD_ABOVE
+        else:
+            by_filter = odds.road < 0.5
+        measured = self._measured if t - self._measured_t <= _HOLDS_S else "road"
+        off_road = by_filter or measured != "road"
+        self.off_road_s = self.off_road_s + t - self._t if off_road and self.off_road else 0.0
+        self.off_road, self._t = off_road, t
+        self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
+        zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
+        if off_road and (odds.road < 0.5 or measured == "road"):
+            self.zone = max(zones, key=zones.__getitem__)
+        else:
+            self.zone = measured
