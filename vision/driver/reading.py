@@ -66,6 +66,7 @@ class Driver:
         self._person: int | None = None
         self._displaced: tuple[int | None, Calibration] | None = None  # whose face was followed before this one
         self._mount, self._has_face = Mount(), False
+        self._watching, self._forgot_once = True, False  # the first is of the latest frame with the driver in it
         self._begin(Calibration(stored_calibration))
 
     def _begin(self, calibration: Calibration) -> None:
@@ -83,12 +84,15 @@ class Driver:
     def stall(self) -> None:
         """Frames have stopped coming. Unlike a face that leaves the picture, that shows nothing of the driver."""
         self._senses.stall()
-        if max(self._closures.length_s, self._looking.off_road_s) < _LONGEST_BLINK_S:
-            self._forget_state()
+        # What has only just begun may be a blink. If it is still there after one stall, it is kept through the next.
+        if not self._watching and not self._forgot_once:
+            self._forgot_once = True
+            if max(self._closures.length_s, self._looking.off_road_s) < _LONGEST_BLINK_S:
+                self._forget_state()
 
     def _forget_state(self) -> None:
         self._filter, self._closures, self._dozes = StateFilter(), Closures(), Closures()
-        self._looking, self._low_s = Looking(), 0.0
+        self._looking = Looking()
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
         """The road is learned only while `moving`."""
@@ -132,6 +136,9 @@ class Driver:
         self._has_face = face is not None if present else self._has_face
         if opening and not closed and self._low_s < 1:
             self._mount.see_awake(t)
+        if present:
+            self._watching = bool(opening and opening.openness > _REOPENED_ABOVE and not self._looking.off_road)
+            self._forgot_once &= not self._watching
 
         return DriverState(
             eyes="unknown" if opening is None else "closed" if closed else "open",

@@ -27,6 +27,13 @@ def test_a_stall_in_a_longer_closure_does_not_put_off_its_alarm():
     assert alerts_after_a_stall(20, 24) == ["microsleep"]
 
 
+@pytest.mark.parametrize("fps", [0.5, 1, 1.5])
+@pytest.mark.parametrize(("opened", "shut"), [(None, None), (Lids(-4.5, 0.3), Lids(4.0, 0.0))])
+def test_a_sleeper_is_woken_though_every_frame_is_followed_by_a_stall(fps, opened, shut):
+    alerts = Drive(fps=fps).shows(20, network=opened).shows(12, lids=0, network=shut).alerts
+    assert alerts["sleep"] == between(23, 24 + 4 / fps)
+
+
 @pytest.fixture(scope="module")
 def blinks_then_sleep(data):
     """At 20 fps. The eyes blink in frames 15 to 18, 39 to 45 and 63 to 66, and are shut from 4.4 s to 8.9 s."""
