@@ -81,7 +81,7 @@ class DistractionRule:
                 self.unheeded = Call("critical", "Look at the road now!")
             return self._call
         self._down_s = max(self._down_s - _ROAD_TAKES_OFF * step_s, 0.0)
-        if (back_s := t - self._away_t) >= BACK_ON_ROAD_S:
+        if (back_s := t - self._away_t) + SLACK_S >= BACK_ON_ROAD_S:
             self._away_since = None
             # The driver has been told about these glances. The next one must not bring it back.
             if self._call and back_s >= _ON_ROAD_CLEARS_S:
@@ -90,6 +90,10 @@ class DistractionRule:
             elif back_s > _GLANCES_END_AFTER_S + SLACK_S:
                 self._glances.clear()
         return self._call
+
+    def cross_road(self) -> None:
+        """Someone who looks left and right has seen the road between. Only the sum of their glances goes on."""
+        self._away_since = self._away_since if self._call else None
 
     def _time_look(self, t: float, step_s: float, limit_s: float) -> float:
         """A look may pass through zones and speeds. Each moment is granted its share of the longer limit there."""

@@ -27,6 +27,7 @@ class Evidence(NamedTuple):
     look: str | None = None  # "road", "side", "down" or "up"; None if unknown, which is timed like a look down
     speed_kmh: float | None = None
     camera_moved: bool = False
+    crossed_road: bool = False  # the look has just swept from one side to the other
 
 
 class Call(NamedTuple):

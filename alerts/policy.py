@@ -108,6 +108,8 @@ class Policy:
         # One cause, one alert: shut eyes or a dead camera are not also a distraction.
         watched = (seen.moving or "distraction" in self._active) and not (closures or is_blind(seen))
         away, limit_s = watched and looks_away(seen), look_limit_s(self._settings, seen)
+        if seen.crossed_road:
+            self._distraction.cross_road()
         overdue &= seen.eyes != "unknown"
         distraction = self._distraction.update(t, step_s, away, seen.sure_of_road, overdue, seen.look, limit_s)
         unheeded = self._distraction.unheeded if t - self._moving_t < _PARKED_AFTER_S else None

@@ -141,7 +141,8 @@ class UnwatchedTime:
             self._unwatched_s, self._watched_s = self._unwatched_s + pace * step_s, 0.0
         elif not seen.low_s:
             self._watched_s += step_s
-        if self._watched_s >= BACK_ON_ROAD_S or warned or is_blind(seen) or not seen.moving:
+        has_watched = self._watched_s + SLACK_S >= BACK_ON_ROAD_S or seen.crossed_road
+        if has_watched or warned or is_blind(seen) or not seen.moving:
             self._unwatched_s = 0.0
         return self._unwatched_s + SLACK_S >= self._limit_s
 

@@ -6,6 +6,7 @@ from alerts.evidence import Evidence
 from alerts.policy import Policy
 from alerts.settings import AlertSettings
 from benchmarks.glances.logs import STEPS_PER_S, Log, zone_of
+from simulation.driver.glances import TARGETS
 
 Rule = Callable[[Log], Iterator[bool]]
 
@@ -18,10 +19,13 @@ _FOR_DRIVING = ("rearview_mirror", "left_mirror", "right_mirror", "instrument_cl
 def lidwatch(log: Log, zones: bool = True, speeds: bool = False) -> Iterator[bool]:
     """Without `zones` every look has the one limit, as in the versions before there were any."""
     policy = Policy(AlertSettings())
-    for step, zone in enumerate(map(zone_of, log.locations)):
-        second = step // STEPS_PER_S
+    side = 0.0
+    for step, location in enumerate(log.locations):
+        zone, second = zone_of(location), step // STEPS_PER_S
         speed_kmh = log.speeds_kmh[second] if speeds and second < len(log.speeds_kmh) else None
-        seen = Evidence(off_road=zone in _AWAY, look=zone if zones else None, speed_kmh=speed_kmh)
+        before, side = side, TARGETS[location].inboard_deg[0] if zone == "side" else side * (zone in _AWAY)
+        seen = Evidence(off_road=zone in _AWAY, speed_kmh=speed_kmh)
+        seen = seen._replace(look=zone, crossed_road=before * side < 0) if zones else seen
         policy.update((step + 1) / STEPS_PER_S, seen)
         yield any(alert.kind == "distraction" for alert in policy.active)
 

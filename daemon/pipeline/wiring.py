@@ -174,6 +174,7 @@ class Pipeline:
             look=state.look,
             speed_kmh=motion.at_most_kmh,
             camera_moved=state.camera_moved,
+            crossed_road=state.crossed_road,
         )
         changes = self._policy.update(self._t, evidence)
         fatigue.see_alerts(self._t, self._policy.active)

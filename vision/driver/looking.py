@@ -14,6 +14,7 @@ _BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
 # measures outside this ellipse is off the road. That holds through a blink.
 _ASIDE_DEG, _DOWN_DEG, _UP_DEG = 30.0, 20.0, 30.0
 _HOLDS_S = 0.5
+_CROSSING_SHOWS_S = 0.15  # long enough for a sample to catch it
 
 
 def _zone_at(aside_deg: float, down_deg: float) -> Look:
@@ -29,11 +30,21 @@ class Looking:
         self.zone: Look | None = "road"  # None if the eyes are shut for longer than a blink
         self.off_road_s = 0.0
         self._measured: Look = "road"
-        self._t = self._measured_t = self._present_t = self._off_road_t = -math.inf
+        self._side = 0.0  # the sign of the latest look far aside, until the look is back on the road
+        self._t = self._measured_t = self._crossed_t = self._present_t = self._off_road_t = -math.inf
+
+    @property
+    def crossed_road(self) -> bool:
+        """Whether the look has just swept from one side to the other, as at a junction."""
+        return self._t - self._crossed_t <= _CROSSING_SHOWS_S
 
     def measure(self, t: float, head: Head) -> None:
         """Take a frame with a face whose eyes are open far enough to show where they look."""
-        self._measured, self._measured_t = _zone_at(*head.from_ahead_deg[2:]), t
+        _, _, aside_deg, down_deg = head.from_ahead_deg
+        self._measured, self._measured_t = _zone_at(aside_deg, down_deg), t
+        if self._measured == "side":
+            self._crossed_t = t if self._side * aside_deg < 0 else self._crossed_t
+            self._side = math.copysign(1.0, aside_deg)
 
     def update(self, t: float, odds: Odds, present: bool) -> None:
         if not present:
@@ -45,7 +56,7 @@ class Looking:
         measured = self._measured if t - self._measured_t <= _HOLDS_S else "road"
         off_road = by_filter or measured != "road"
         self.off_road_s = self.off_road_s + t - self._t if off_road and self.off_road else 0.0
-        self.off_road, self._t = off_road, t
+        self.off_road, self._t, self._side = off_road, t, self._side * off_road
         self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
         zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
         if off_road and (odds.road < 0.5 or measured == "road"):

@@ -52,6 +52,7 @@ class DriverState(NamedTuple):
     yawning: bool = False
     look: Look | None = None  # None if the eyes are shut, or if nothing shows where they look
     camera_moved: bool = False  # from when the whole picture moved until a face has been seen for a while
+    crossed_road: bool = False  # the look has just swept from one side to the other
 
 
 def _is_sound(seen: Observation) -> bool:
@@ -161,6 +162,7 @@ class Driver:
             yawning=odds.yawning > 0.5,
             look=self._look(eyes_seen=opening is not None),
             camera_moved=self._mount.moved,
+            crossed_road=self._looking.crossed_road,
         )
 
     def _look(self, eyes_seen: bool) -> Look | None:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tests.vision.driver.drives import OPEN, SHUT, Car, Drive, awake, between
+from tests.vision.driver.drives import OPEN, SHUT, Car, Drive, awake, between, near
 
 _SIDES = st.sampled_from([-1, 1])
 
@@ -51,6 +51,14 @@ def test_the_zone_of_head_and_eyes_together_is_in_each_sample_and_in_the_alert(l
     assert [each["look"] for each in drive.of("alert") + drive.of("status")[-1]["alerts"]] == [zone] * 2 * (
         zone != "road"
     )
+
+
+@pytest.mark.parametrize(("other_yaw", "warned_after_s"), [(-60, 10), (40, 4.4)])
+def test_looking_left_and_right_in_turn_is_not_one_long_look(other_yaw, warned_after_s):
+    drive = awake(Drive(fps=15), 12)
+    for _ in range(2):
+        drive.shows(3, yaw=60, network=OPEN).shows(3, yaw=other_yaw, network=OPEN)
+    assert drive.alerts["distraction"] == near(12 + warned_after_s)
 
 
 def test_eyes_that_are_shut_or_unseen_are_never_said_to_be_on_the_road():
