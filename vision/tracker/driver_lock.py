@@ -20,7 +20,7 @@ _WORTH_MEASURING = 0.9  # the detector's sizes are rough
 _USUAL_PLACE_COUNTS = 1.2
 # The driver's place and size are averages over this long, so that a sleeper who sinks back does not lose the claim.
 _AVERAGE_OVER_S = 120.0
-_SETTLED_AFTER_S, _LONGEST_STEP_S = 60.0, 2.0
+_HAS_SAT_AFTER_S, _SETTLED_AFTER_S, _LONGEST_STEP_S = 1.0, 60.0, 2.0
 # Of the seat region's diagonal. In a wide dashcam a driver's crop is 0.2 or more, and a rear passenger's about 0.1.
 # A far camera can make a driver as small, so such a face is still watched if it has the pixels to be judged by.
 _SMALLEST_DRIVER, _SMALL_DRIVER, _ENOUGH_PX = 0.08, 0.125, 130
@@ -71,15 +71,13 @@ class DriverLock:
         self._forget_places()
 
     def camera_moved(self) -> None:
-        """The old seat is kept in mind with no claim, as someone who leans across also changes the whole picture."""
-        before = self._sitter
+        self.place = None
         self._forget_places()
-        self.place, self._former = None, _Sitter(before.person, before.usual)
 
     def _forget_places(self) -> None:
         self.driver: Crop | None = None
         self.seen_t = -math.inf
-        self._has_let_go = False
+        self._size_px, self._has_let_go = 0.0, False
         self._sitter = _Sitter(self.person, Crop(0.0, 0.0, 0.0))
         self._former = None
         self._passengers = Passengers()
@@ -113,14 +111,18 @@ class DriverLock:
                     self._sitter, self._former = _Sitter(self.person, face), self._sitter
         if last is None or self._sitter.fits(face):
             self._sitter.sits(face, step_s)
+        # The last crop before a face is lost is often far too small.
+        self._size_px = max(face.width_px, (last or face).width_px)
         self.driver, self.seen_t, self._has_let_go = face, t, False
+        if self._sitter.held_s >= _AVERAGE_OVER_S:
+            self._former = None
         if self._sitter.held_s >= _SETTLED_AFTER_S and not self.too_far:
             usual = self._sitter.usual
             self.place = Place(usual.x / self._width_px, usual.y / self._width_px, usual.width_px / self._width_px)
 
     def lets_go(self, face: Crop) -> bool:
         """Whether the followed face is a passenger's by now. The landmarks slide to a face that passes in front."""
-        if self.driver is None or self._sitter.fits(face) or not self._passengers.surely_hold(face):
+        if self.too_far or self._sitter.fits(face) or not self._passengers.surely_hold(face):
             return False
         self.driver, self._has_let_go = self._sitter.usual, True
         return True
@@ -168,7 +170,8 @@ class DriverLock:
                 return False
             if wins_t is None:
                 at_once = lead >= _CLEARLY_LARGER or self._sitter.held_s <= _LEANS_FOR_S
-                wins_t = t + max(self._passengers.may_lean_s(face, t), 0.0 if at_once else _LEANS_FOR_S)
+                may_lean_s = 0.0 if self.too_far else self._passengers.may_lean_s(face, t)
+                wins_t = t + max(may_lean_s, 0.0 if at_once else _LEANS_FOR_S)
             if t < wins_t:
                 self._rival_wins_t = wins_t
                 return False
@@ -180,15 +183,16 @@ class DriverLock:
 
     def _seat_newcomer(self, face: Crop) -> None:
         self._people += 1
-        self._sitter, self._former = _Sitter(self._people, face), self._sitter
+        has_sat = self._sitter.held_s >= _HAS_SAT_AFTER_S and not self.too_far
+        self._sitter, self._former = _Sitter(self._people, face), self._sitter if has_sat else self._former
 
     def _owed(self) -> _Sitter | None:
         """Who gets the seat back as soon as they show in it, if the followed face may not be theirs."""
         driver, sitter, former = self.driver, self._sitter, self._former
         if driver is None:
             return None
-        if former and driver.width_px <= _LARGER * former.usual.width_px:
-            has_sat_back = _SITS_BACK * driver.width_px < sitter.usual.width_px
+        if former and self._size_px <= _LARGER * former.usual.width_px:
+            has_sat_back = _SITS_BACK * self._size_px < sitter.usual.width_px
             if has_sat_back or former.held_s > sitter.held_s:
                 return former
         if sitter.fits(driver):

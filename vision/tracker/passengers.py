@@ -10,6 +10,7 @@ _KEPT_S = 120.0
 _MOVES_WITHIN_S = 10.0
 # Once could be the detector's mistake.
 _SURE_AFTER_S = 4.0
+_CLOSELY = 0.3  # of a face's crop
 # The longer someone has been a passenger, the longer a larger face of theirs is only a lean.
 _LEAN_PER_S_KNOWN, _LONGEST_LEAN_S = 3.0, 60.0
 
@@ -50,7 +51,9 @@ class Passengers:
         return self._at(face) is not None
 
     def surely_hold(self, face: Crop) -> bool:
-        return (known := self._at(face)) is not None and known.last_t - known.first_t >= _SURE_AFTER_S
+        """Closely, as the detector also finds faces in a shoulder or a headrest, past which a sleeper may slump."""
+        sure = (each.face for each in self._sightings if each.last_t - each.first_t >= _SURE_AFTER_S)
+        return any(math.hypot(face.x - a.x, face.y - a.y) < _CLOSELY * min(face.width_px, a.width_px) for a in sure)
 
     def may_lean_s(self, face: Crop, t: float) -> float:
         known = self._at(face)

@@ -21,7 +21,9 @@ _HALF_EDGE = 0.03
 _LEAST_EDGES = 0.025
 # The share of those edges that are still there. Rendered and real cabs keep over 0.7, and under 0.4 once shifted.
 _MOVED_BELOW = 0.45
-# A driver who has fallen onto the camera also changes the whole picture, and must hear the alarm first.
+# Someone who leans or falls towards the camera also changes the whole picture. Their face grows first, and in case that
+# was missed, the alarm must be heard before the camera is blamed.
+_NEARER = 1.25
 _SURE_AFTER_S = 12.0
 # A face that stays within this share of its width, and as upright, shows that only the light has changed.
 _FACE_STAYS, _FACE_STAYS_RAD = 0.2, math.radians(10)
@@ -57,6 +59,7 @@ class Scene:
         self._usual: _Edges = np.zeros((_HEIGHT_PX, _WIDTH_PX, 2), np.float32)
         self._looks, self._changed_s, self._stood_t = 0, 0.0, -math.inf
         self._face: Crop | None = None
+        self._usual_px = self._latest_px = 0.0  # the face's size
 
     def see(self, t: float, image: Image, face: Crop | None) -> bool:
         """Whether the camera is found to have moved, on this frame."""
@@ -69,13 +72,15 @@ class Scene:
         edges, usual = _edges_of(image), float(np.vdot(self._usual, self._usual))
         known = self._looks * _EVERY_S >= _KNOWN_AFTER_S and usual > _LEAST_EDGES * _WIDTH_PX * _HEIGHT_PX
         likeness = float(np.vdot(self._usual, edges)) / usual if known else 1.0
+        self._latest_px = face.width_px if face else self._latest_px
         if likeness >= _MOVED_BELOW:
             self._changed_s, self._stood_t, self._face = 0.0, t, face or self._face
             if face:
                 self._looks = min(self._looks + 1, round(_OVER_S / _EVERY_S))
                 self._usual += (edges * _behind(face, self._shape) - self._usual) / self._looks
+                self._usual_px += (face.width_px - self._usual_px) / self._looks
             return False
-        self._changed_s += step_s * (why_no_face(image) == "no_face")
+        self._changed_s += step_s * (why_no_face(image) == "no_face" and self._latest_px < _NEARER * self._usual_px)
         if self._changed_s < _SURE_AFTER_S:
             return False
         moved = not (face and self._face and _stays(face, self._face))

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 
 from tests.vision.driver.drives import CLOSURES, Car, Drive
 from vision.drawing import draw_driver
-from vision.settings import VisionSettings
+from vision.settings import Seat, VisionSettings
 from vision.tracker import Tracker
+from vision.tracker.crops import Crop
+from vision.tracker.driver_lock import DriverLock
 
 FPS, WIDTH, HEIGHT = 5, 560, 320
 
@@ -83,6 +85,30 @@ def test_a_driver_who_sleeps_beside_a_leaning_passenger_is_woken():
         return seen_by_camera([(float(t < 12), 440, 0.6), (1, 130 + 60 * ramp(t, 7, 1), 0.55 + 0.4 * ramp(t, 7, 1))])
 
     assert watched(picture_at, 16).alerts["sleep"] == pytest.approx(15, abs=0.5)
+
+
+def lock_with_a_driver_who_came_second(passenger_px):
+    lock, passenger, driver = DriverLock(Seat()), Crop(150, 200, passenger_px), Crop(450, 200, 200)
+    lock.begin(640, 480)
+    for t in (0, 2):
+        lock.follow(passenger, t)
+    assert lock.challenge(lock.survey([passenger, driver], 2), 2)
+    for t in range(3, 30):
+        lock.follow(driver, t)
+        lock.survey([passenger, driver, Crop(560, 400, 170)], t)
+    return lock, passenger
+
+
+@pytest.mark.parametrize("passenger_px", [70, 150])
+def test_one_poor_crop_of_a_slumping_driver_does_not_give_the_seat_to_a_passenger(passenger_px):
+    lock, passenger = lock_with_a_driver_who_came_second(passenger_px)
+    lock.follow(Crop(450, 230, 70), 30)
+    assert lock.choose([passenger], 30.1) is None
+
+
+def test_a_driver_who_slumps_towards_something_that_passes_for_a_face_is_still_followed():
+    lock, passenger = lock_with_a_driver_who_came_second(150)
+    assert (lock.lets_go(Crop(520, 320, 200)), lock.lets_go(passenger)) == (False, True)
 
 
 def slipping(slip, over_s=1, shut_t=99, back_t=99):
