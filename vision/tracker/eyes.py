@@ -72,7 +72,7 @@ class Eyes:
         if self._network is None:
             return
         readings = self._network.read(self._pictures, face.pose_deg[:2])
-        self.clear = [1 / (1 + math.exp(min(each.covered_log_odds, 20.0))) for each in readings]
+        self.clear = [face.shows_eye(n) / (1 + math.exp(min(readings[n].covered_log_odds, 20.0))) for n in (0, 1)]
         turns = [_NEAR_EYE_DEG if side == self._better else _FAR_EYE_DEG for side in (0, 1)]
         in_view = [clear * _ramp(abs(yaw_deg), turn) for clear, turn in zip(self.clear, turns, strict=True)]
         sizes_px = (eye_px * min(cv2.mean(cut)[0] / _WELL_LIT, 1.0) for cut in cuts)

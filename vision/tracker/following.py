@@ -27,6 +27,7 @@ class Follower:
 
     def __init__(self, t: float, image: Image, points: Points, geometry: Geometry) -> None:
         self.eye_px = eye_width_px(points)
+        self._height_px, self._width_px = image.shape[:2]
         self._scale = self.eye_px / _EYE_PX
         middle = points[_RIGID].mean(axis=0)
         # The crop reaches down to an open mouth.
@@ -50,6 +51,11 @@ class Follower:
         self.mouth = geometry.face.mouth
         self.moved_px = (0.0, 0.0)
         self.misfit = 0.0  # how far the points have strayed from a rigid head, in eye widths
+
+    def shows_eye(self, side: int) -> bool:
+        """The landmarks also place eyes beyond the picture's edge, where its smeared border looks like a shut lid."""
+        x, y = self.eyes[side]
+        return 0 <= x < self._width_px and 0 <= y < self._height_px
 
     def follow(self, t: float, image: Image) -> bool:
         """Whether the face is still there to be followed."""

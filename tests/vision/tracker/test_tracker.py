@@ -84,6 +84,11 @@ def test_eyes_that_cannot_be_seen_are_not_invented(image, why):
     assert (seen[-1].ear, seen[-1].hidden) == (None, why)
 
 
+def test_eyes_that_have_risen_out_of_the_picture_are_not_in_view():
+    seen, _ = watch(draw_driver()[top : top + 220] for top in range(100, 236, 4))
+    assert [each.face.lids.in_view for each in (seen[0], seen[-1])] == pytest.approx([1, 0], abs=0.05)
+
+
 def test_the_shadow_of_a_visor_is_no_pair_of_sunglasses():
     image = draw_driver()
     image[:262] //= 3
