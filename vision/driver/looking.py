@@ -14,6 +14,7 @@ _BACK_ON_ROAD_ABOVE, _GLIMPSE_S = 0.7, 0.3
 # measures outside this ellipse is off the road. That holds through a blink.
 _ASIDE_DEG, _DOWN_DEG, _UP_DEG = 30.0, 20.0, 30.0
 _HOLDS_S = 0.5
+_SQUINT_AFTER_S = 3.0  # lids that stay narrowed are in time learned as open, and are still the same squint
 _CROSSING_SHOWS_S = 0.15  # long enough for a sample to catch it
 
 
@@ -28,7 +29,8 @@ class Looking:
     def __init__(self) -> None:
         self.off_road = False
         self.zone: Look | None = "road"  # None if the eyes are shut for longer than a blink
-        self.off_road_s = 0.0
+        self.off_road_s = self._narrowed_s = 0.0
+        self.may_squint = False  # the lids are narrowed, or were for much of this look
         self._measured: Look = "road"
         self._side = 0.0  # the sign of the latest look far aside, until the look is back on the road
         self._t = self._measured_t = self._crossed_t = self._present_t = self._off_road_t = -math.inf
@@ -56,6 +58,9 @@ class Looking:
         measured = self._measured if t - self._measured_t <= _HOLDS_S else "road"
         off_road = by_filter or measured != "road"
         self.off_road_s = self.off_road_s + t - self._t if off_road and self.off_road else 0.0
+        narrowed = odds.open + odds.lowered < 0.5
+        self._narrowed_s = self._narrowed_s + min(t - self._t, _HOLDS_S) * (odds.narrowed > 0.5) if off_road else 0.0
+        self.may_squint = narrowed or self._narrowed_s > _SQUINT_AFTER_S
         self.off_road, self._t, self._side = off_road, t, self._side * off_road
         self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
         zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}

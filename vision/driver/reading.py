@@ -132,7 +132,7 @@ class Driver:
             self._alive_t, self._low_s = t, 0.0
         self._time_low_lids(t, opening, present)
         # The gaze of narrowed eyes is a guess, which is not worth a critical alarm to someone who is plainly awake.
-        squints = opening and odds.open + odds.lowered < 0.5 and t - self._alive_t < _AWAKE_FOR_S
+        squints = opening and self._looking.may_squint and t - self._alive_t < _AWAKE_FOR_S
         self._t, self._present_t = t, t if present else self._present_t
         self._has_face = face is not None if present else self._has_face
         if opening and not closed and self._low_s < 1:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.vision.driver.drives import CLOSURES, OPEN, SHUT, Drive, awake
+from tests.vision.driver.drives import CLOSURES, OPEN, SHUT, Car, Drive, awake
 from vision.observation import Face, Lids, Observation
 
 _FPS = st.sampled_from([10, 15])
@@ -104,3 +104,25 @@ def test_a_number_that_is_no_measurement_is_an_unseen_frame_and_silences_nothing
     for ear, face in ((bad, None), (0.3, Face(bad, 0, 0)), (0.3, Face(0, 0, 0, lids=Lids(bad, 0.3)))):
         drive.pipeline.observe(Observation(11.95, ear, face))
     assert awake(drive, 4).shows(3.3, 0, network=SHUT).alerts.keys() == {"microsleep", "sleep"}
+
+
+@settings(max_examples=15)
+@given(st.floats(0.28, 0.5), st.floats(0, 13), st.integers(2, 8), st.integers(-30, 30), _FPS)
+def test_a_squint_with_blinks_is_never_critical_and_sleep_after_it_is(lids, reads_down_deg, blinks, camera_deg, fps):
+    drive = awake(Drive(fps=fps, camera_deg=camera_deg), 12)
+    for _ in range(blinks):
+        drive.shows(3.8, lids, eyes_pitch_deg=reads_down_deg, network=Lids(-2, 0.3 * lids)).shows(0.2, 0, network=SHUT)
+    assert "critical" not in {alert["level"] for alert in drive.of("alert")}
+    assert "sleep" in awake(drive, 4).shows(3.5, 0, network=SHUT).active
+
+
+@settings(max_examples=15)
+@given(st.sampled_from([-1, 1]), st.floats(35, 70), st.floats(0, 19), st.integers(5, 30), _FPS)
+def test_a_look_at_a_junction_raises_nothing_and_the_same_look_at_speed_does(side, yaw, slow_kmh, length_s, fps):
+    drive, look = awake(Drive(fps=fps, vehicle=(car := Car(50))), 12), {"yaw": side * yaw, "network": OPEN}
+    for kmh, seconds in ((25, 2), (slow_kmh, length_s), (25, 2)):
+        car.kmh = kmh
+        drive.shows(seconds, **look)
+    car.kmh = 50
+    assert awake(drive, 4).alerts == {}
+    assert drive.shows(4.5, **look).alerts.keys() == {"distraction"}
