@@ -6,6 +6,7 @@ import os
 import socket
 import time
 from collections.abc import Callable
+from typing import ClassVar
 
 _MAX_STATUS_CHARS = 500
 
@@ -19,9 +20,12 @@ def _watchdog_period_s() -> float:
 class Notifier:
     """Does nothing outside systemd. No method blocks or raises, and each is cheap enough for every turn of a loop."""
 
+    _systemds_address: ClassVar[str] = ""
+
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         # Taken out of the environment, or timedatectl would report to systemd in the monitor's name.
-        address = os.environ.pop("NOTIFY_SOCKET", "")
+        # It is kept for the next Notifier, as a service that falls back on its last good config starts again.
+        address = Notifier._systemds_address = os.environ.pop("NOTIFY_SOCKET", Notifier._systemds_address)
         self._address = "\0" + address[1:] if address.startswith("@") else address
         self._clock = clock
         self._period_s = _watchdog_period_s()

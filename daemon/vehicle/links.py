@@ -33,8 +33,11 @@ def read_link(channel: str) -> Link:
     try:
         command = [program, "-details", "-json", "link", "show", "dev", channel]
         result = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=5)
-        if result.returncode:
+        if "does not exist" in result.stderr:
             raise OSError("there is no such link; plug the adapter in, or enable its driver")
+        if result.returncode:
+            said = " ".join(result.stderr.split()) or f"exit status {result.returncode}"
+            raise OSError(f"'ip' failed ({said}), so its mode is unknown; a service must be allowed netlink and capset")
         (link,) = json.loads(result.stdout)
         info = link.get("linkinfo", {})
         data = info.get("info_data", {})

@@ -1,4 +1,5 @@
 import contextlib
+import os
 import socket
 import uuid
 
@@ -44,6 +45,12 @@ def test_the_watchdog_is_fed_at_its_own_pace(systemd, monkeypatch, watchdog_us, 
     for _ in range(128):
         notifier.alive()
     assert received(systemd) == ["WATCHDOG=1"] * feeds
+
+
+def test_a_second_attempt_to_start_is_heard_too_and_child_processes_are_not(systemd):
+    Notifier()
+    Notifier().ready()
+    assert (received(systemd), "NOTIFY_SOCKET" in os.environ) == (["READY=1"], False)
 
 
 def test_a_full_queue_blocks_nothing_and_readiness_is_sent_later(systemd):

@@ -36,6 +36,11 @@ def test_the_monitor_may_open_the_sockets_that_zeromq_streams_and_can_need():
     assert {"AF_UNIX", "AF_INET", "AF_NETLINK", "AF_CAN"} <= set(line.split("=")[1].split())
 
 
+def test_the_monitor_may_run_ip_to_ask_for_a_can_links_mode():
+    """The last word on a system call holds."""
+    assert [line for line in lines_of(MONITOR) if line.startswith("SystemCallFilter=")][-1].endswith("=capset")
+
+
 def test_nothing_shuts_out_a_device_that_is_plugged_in_later():
     assert not [line for line in lines_of(MONITOR) if line.startswith(("Device", "PrivateDevices", "ProtectClock"))]
 

@@ -82,6 +82,7 @@ def show_link(folder, monkeypatch, kind="can", up=True, modes=(), bitrate=500_00
     data |= {"bittiming": {"bitrate": bitrate}, "data_bittiming": {"bitrate": 2_000_000}} if bitrate else {}
     link = {"flags": ["NOARP", *["UP"] * up]} | ({"linkinfo": {"info_kind": kind, "info_data": data}} if kind else {})
     asked = "-details -json link show dev can0"
-    (folder / "ip").write_text(f"#!/bin/sh\n[ \"$*\" = '{asked}' ] && echo '{json.dumps([link])}'\n")
+    absent = 'echo "Device \\"$6\\" does not exist." >&2; exit 1'
+    (folder / "ip").write_text(f"#!/bin/sh\n[ \"$*\" = '{asked}' ] || {{ {absent}; }}\necho '{json.dumps([link])}'\n")
     (folder / "ip").chmod(0o755)
     monkeypatch.setenv("PATH", str(folder))

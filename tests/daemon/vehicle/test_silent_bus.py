@@ -70,6 +70,14 @@ def test_any_other_link_is_not(tmp_path, monkeypatch, opened, channel, link, cau
     assert opened
 
 
+def test_an_ip_that_fails_in_silence_is_not_taken_for_a_missing_link(tmp_path, monkeypatch):
+    (tmp_path / "ip").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "ip").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(OSError, match=r"'ip' failed \(exit status 1\)"):
+        read_link("can0")
+
+
 def test_nor_is_an_adapter_that_cannot_be_asked_for_silence(opened):
     with pytest.raises(OSError, match="cannot be asked"):
         silent_bus.open_bus(CanSettings(interface="canalystii"), "0", [])
