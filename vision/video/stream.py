@@ -9,6 +9,7 @@ from typing import Any, cast
 import av
 import numpy as np
 from av.container import InputContainer
+from av.video.reformatter import VideoReformatter
 from av.video.stream import VideoStream
 
 from vision.frames import Frame, Image
@@ -17,8 +18,11 @@ from vision.video.picture import Picture
 _NO_TIMESTAMPS = cast(int, av.format.Flags.no_timestamps.value)
 # FFmpeg reads bare MJPEG as a row of still pictures.
 _STILLS = ("image2", "_pipe")
+_PYAV = int(av.__version__.partition(".")[0])
+# From PyAV 17, colours are converted in a pool of threads, which costs more than it saves.
+_ONE_THREAD: dict[str, Any] = {"threads": 1} if _PYAV >= 17 else {}
 # Cameras write titles in any encoding. PyAV 19 takes them all, and no longer takes the argument.
-_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if _PYAV < 19 else {}
 
 
 class Stream:
@@ -85,7 +89,7 @@ class Stream:
                     container.seek(int((from_s + 0.9 * part_s) / video.time_base), stream=video)
                     frames = _decoded(container, video)
                 if frame := next((each for each in frames if each.time is None or each.time >= from_s), None):
-                    yield Frame(part * part_s, _picture(frame, video.sample_aspect_ratio).squared())
+                    yield Frame(part * part_s, _picture(frame, video.sample_aspect_ratio, VideoReformatter()).squared())
 
 
 def _videos_in(container: InputContainer | None) -> list[VideoStream]:
@@ -106,7 +110,7 @@ def _decoded(container: InputContainer, video: VideoStream) -> Iterator[av.Video
 def _pictures(container: InputContainer, video: VideoStream) -> Iterator[Picture]:
     """Where the container overrules the stream on the pixels' shape, that holds until the stream changes."""
     overruling = video.sample_aspect_ratio != video.codec_context.sample_aspect_ratio
-    first_form = None
+    first_form, reformatter = None, VideoReformatter()
     for frame in _decoded(container, video):
         if container.format.name == "avi":
             # It stores no times for showing, and those that are guessed for reordered frames come out of order.
@@ -114,10 +118,12 @@ def _pictures(container: InputContainer, video: VideoStream) -> Iterator[Picture
         coded_aspect = video.codec_context.sample_aspect_ratio
         form = frame.width, frame.height, coded_aspect
         first_form = first_form or form
-        yield _picture(frame, video.sample_aspect_ratio if overruling and form == first_form else coded_aspect)
+        aspect = video.sample_aspect_ratio if overruling and form == first_form else coded_aspect
+        yield _picture(frame, aspect, reformatter)
 
 
-def _picture(frame: av.VideoFrame, pixel_aspect: Fraction | None) -> Picture:
+def _picture(frame: av.VideoFrame, pixel_aspect: Fraction | None, reformatter: VideoReformatter) -> Picture:
     turns, aspect = round(frame.rotation / 90), float(pixel_aspect or 1)
-    image = np.ascontiguousarray(np.rot90(frame.to_ndarray(format="bgr24"), turns))
+    pixels = reformatter.reformat(frame, format="bgr24", **_ONE_THREAD).to_ndarray()
+    image = np.ascontiguousarray(np.rot90(pixels, turns))
     return Picture(frame.time or 0.0, cast(Image, image), 1 / aspect if turns % 2 else aspect)
