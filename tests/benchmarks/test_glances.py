@@ -9,9 +9,13 @@ def log(*looks, event_s=None):
 
 def test_ordinary_driving_is_seldom_warned_and_every_long_look_into_the_cab_is(data):
     ordinary, events = logs.ordinary(data / "glances"), logs.events(data / "glances")
-    ours, plain = (scoring.alerts_an_hour(rule, ordinary) for rule in (rules.lidwatch, rules.plain))
-    assert ours <= 4 < plain
-    assert scoring.long_looks_into_the_cab(rules.lidwatch, ordinary + events) == [True] * 19
+    # No rule here can fire on under 2.5 s of looks away, so the other logs are only counted.
+    busy = [each for each in ordinary if sum(logs.zone_of(name) in ("side", "down") for name in each.locations) >= 25]
+    share = sum(each.hours for each in busy) / sum(each.hours for each in ordinary)
+    ours, plain = (share * scoring.alerts_an_hour(rule, busy) for rule in (rules.lidwatch, rules.plain))
+    assert ours <= 2 and plain > 4
+    long = [each for each in busy + events if scoring.long_looks_into_the_cab(rules.plain, [each])]
+    assert scoring.long_looks_into_the_cab(rules.lidwatch, long) == [True] * 19
 
 
 def test_a_rule_can_miss_a_look_and_warn_too_early_or_too_late():

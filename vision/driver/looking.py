@@ -63,8 +63,8 @@ class Looking:
         self.may_squint = narrowed or self._narrowed_s > _SQUINT_AFTER_S
         self.off_road, self._t, self._side = off_road, t, self._side * off_road
         self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
-        zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
         if off_road and (odds.road < 0.5 or measured == "road"):
+            zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
             self.zone = max(zones, key=zones.__getitem__)
         else:
             self.zone = measured

@@ -30,8 +30,8 @@ def test_a_stall_in_a_longer_closure_does_not_put_off_its_alarm():
 @pytest.mark.parametrize("fps", [0.5, 1, 1.5])
 @pytest.mark.parametrize(("opened", "shut"), [(None, None), (Lids(-4.5, 0.3), Lids(4.0, 0.0))])
 def test_a_sleeper_is_woken_though_every_frame_is_followed_by_a_stall(fps, opened, shut):
-    alerts = Drive(fps=fps).shows(20, network=opened).shows(12, lids=0, network=shut).alerts
-    assert alerts["sleep"] == between(23, 24 + 4 / fps)
+    drive = Drive(fps=fps).shows(20, network=opened).shows(12, lids=0, network=shut)
+    assert min(each["t"] for each in drive.of("alert") if each["level"] == "critical") == between(23, 24 + 2.5 / fps)
 
 
 @pytest.fixture(scope="module")

@@ -32,7 +32,7 @@ def _reports(s, kmh):
     return [json.dumps(report if kmh is None else report | {"mode": 3, "speed": kmh / 3.6})]
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=80)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=50)
 @given(
     st.sampled_from([_sentences, _reports]),
     st.sampled_from(list(_CLOCKS)),

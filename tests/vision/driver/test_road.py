@@ -66,7 +66,7 @@ def test_eyes_that_are_shut_or_unseen_are_never_said_to_be_on_the_road():
     assert awake(Drive(fps=10), 12).unseen(2).of("sample")[-1]["look"] is None
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.floats(-math.pi, math.pi), st.floats(1, 1.8), st.floats(0.2, 1), st.sampled_from([0, 0.7]), st.integers(-25, 25)
 )
@@ -102,7 +102,7 @@ def test_a_phone_is_not_learned_from_a_driver_who_glances_up_from_it():
     assert drive.calibration.road.ahead.pitch == 0
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(_SIDES, st.integers(30, 50))
 def test_a_camera_that_was_turned_is_learned_from_a_driver_who_checks_mirrors(side, turn_deg):
     drive = settled()

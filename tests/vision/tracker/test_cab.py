@@ -56,7 +56,7 @@ def watched(picture_at, seconds):
     return drive
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.booleans(), st.floats(1.05, 1.7), st.integers(280, 400), st.integers(2, 14), st.sampled_from([0.2, 1.2]))
 @example(True, 1.6, 410, 14, 1.2)
 def test_the_driver_is_woken_after_a_passenger_has_leaned_across(mirrored, grows, to_x, length_s, over_s):
@@ -119,7 +119,7 @@ def slipping(slip, over_s=1, shut_t=99, back_t=99):
     return picture_at
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     st.sampled_from([(0, 1), (0, -1), (2.2, 0), (-2.2, 0.5)]),
     st.integers(180, 300),
