@@ -24,10 +24,10 @@ class Mount:
         """True on one frame for each movement that came while the driver was awake."""
         step_s, self._t = min(seen.t - self._t, 0.5), seen.t
         self._left_to_tell_s -= step_s * (seen.face is not None)
-        if seen.camera_moved_t in (None, self._moved_t):
+        if seen.camera_moved_t is None or seen.camera_moved_t == self._moved_t:
             return False
         self._moved_t = seen.camera_moved_t
-        if self._moved_t is None or self._open_t < self._moved_t - _OPEN_WITHIN_S:
+        if self._open_t < self._moved_t - _OPEN_WITHIN_S:
             return False
         self._left_to_tell_s = _TOLD_FOR_S
         return True

@@ -72,10 +72,9 @@ class Driver:
 
     def _begin(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        self._senses, self._filter, self._mouth = Senses(calibration), StateFilter(), Mouth()
-        self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
+        self._senses, self._mouth = Senses(calibration), Mouth()
         self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
-        self._looking = Looking()
+        self._forget_state()
 
     @property
     def closed_below_ear(self) -> float:
@@ -92,8 +91,8 @@ class Driver:
                 self._forget_state()
 
     def _forget_state(self) -> None:
-        self._filter, self._closures, self._dozes = StateFilter(), Closures(), Closures()
-        self._looking = Looking()
+        self._filter, self._looking = StateFilter(), Looking()
+        self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
 
     def update(self, seen: Observation, moving: bool = True) -> DriverState:
         """The road is learned only while `moving`."""

@@ -44,14 +44,15 @@ class _Rival(_Direction):
         self.returns = 0
 
     def see(self, step_s: float, aim: Aim, road: Aim) -> None:
-        if aim.off_by(self.ahead) > 1:
+        off_here, off_road = aim.off_by(self.ahead), aim.off_by(road)
+        if off_here > 1:
             # A glance from here at the road, however badly measured, is no sign that this is the road.
-            self._away_s += step_s if aim.off_by(road) > 1 else math.inf
-        elif aim.off_by(self.ahead) < _NEAR:
+            self._away_s += step_s if off_road > 1 else math.inf
+        elif off_here < _NEAR:
             if _GLANCE_S[0] <= self._away_s <= _GLANCE_S[1]:
                 self.evidence_s, self.returns = self.evidence_s + _RETURN_COUNTS_S * self._trust, self.returns + 1
             self._away_s = 0.0
-        self.evidence_s -= _ROAD_COUNTS * step_s * (aim.off_by(road) < min(_NEAR, aim.off_by(self.ahead)))
+        self.evidence_s -= _ROAD_COUNTS * step_s * (off_road < min(_NEAR, off_here))
 
     @property
     def _trust(self) -> float:
