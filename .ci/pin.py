@@ -9,10 +9,10 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+from bundle import GLIBC, MACHINES, download_arguments, pins_for  # noqa: E402
+
 CONSTRAINTS = ROOT / "constraints.txt"
-# Each Python with the glibc of the oldest system that brings it: JetPack 6, Bookworm, Ubuntu 24.04 and Trixie.
-GLIBC = {"3.10": "2_35", "3.11": "2_36", "3.12": "2_39", "3.13": "2_40"}
-MACHINES = ("aarch64", "x86_64")
 # uv disregards the newest Python that a package allows, and pip does not. Limits that follow from that go here.
 LIMITS = ['backports.strenum<1.3 ; python_version >= "3.11"']
 HEAD = "# The versions that install.sh installs, on 64-bit ARM and x86-64. Written by .ci/pin.py.\n"
@@ -33,19 +33,17 @@ def resolve(python: str, machine: str, preferred: list[str], exactly: bool = Fal
 
 
 def check_with_pip(python: str, machine: str, pins: list[str]) -> None:
-    tags = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in range(17, int(GLIBC[python][2:]) + 1))]
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "pip", "download", "-qq", "--no-deps", "--only-binary=:all:", "-d", folder]
-        command += [f"--python-version={python}", *(f"--platform={tag}_{machine}" for tag in tags)]
+        command = [sys.executable, "-m", "pip", "-qq", *download_arguments(python, machine, Path(folder))]
         if subprocess.run([*command, *pins]).returncode:
             sys.exit(f"pip refuses a pin for Python {python} on {machine}; add a limit to LIMITS")
 
 
 def main() -> None:
-    kept = [] if "--upgrade" in sys.argv or not CONSTRAINTS.exists() else CONSTRAINTS.read_text().splitlines()[1:]
+    keep = "--upgrade" not in sys.argv and CONSTRAINTS.exists()
     pythons: dict[str, list[str]] = {}
     for python in GLIBC:
-        preferred = [line.split(" ;")[0] for line in kept if ";" not in line or f'"{python}"' in line]
+        preferred = pins_for(python) if keep else []
         # ARM has the fewer wheels, so it chooses. x86-64 must then take the same.
         on_arm = resolve(python, "aarch64", preferred)
         on_x86 = resolve(python, "x86_64", on_arm, exactly=True)

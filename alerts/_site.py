@@ -17,6 +17,7 @@ def guarded_site(
     *,
     cab_needs_token: bool,
     framed_by: Literal["self", "none"],
+    second_token: str | None = None,
 ) -> web.Application:
     """It has no pages yet. A header that a page sets for itself stands."""
     headers = {
@@ -33,7 +34,8 @@ def guarded_site(
     async def chart_styles(_: web.Request) -> web.Response:
         return web.Response(text=templates.get_template("charts.css").render(), content_type="text/css")
 
-    access = Access(settings.host, settings.token, templates.get_template("sign_in.html"), cab_needs_token)
+    sign_in_page = templates.get_template("sign_in.html")
+    access = Access(settings.host, settings.token, sign_in_page, cab_needs_token, second_token)
     site = web.Application(middlewares=[access.check])
     site.on_response_prepare.append(add_headers)
     site.add_routes([web.get("/static/charts.css", chart_styles), web.static("/static", static)])

@@ -11,6 +11,8 @@ camera:
   fps: 30.0                   # (5 to 120); under 15, short blinks are missed
   rotate_deg: 0               # clockwise, to bring the picture upright: 0, 90, 180 or 270
   mirrored: false             # true flips the picture back; it only matters for `seat`
+  format: auto                # uncompressed if a USB camera gives that at this size and rate, for less CPU; or mjpg
+  focus_m: 0.7                # for rpicam with a lens that can focus: the distance to the driver's eyes (0.1 to 5)
 
 vision:
   engine: litert              # or mediapipe, an extra that sends usage metrics to Google; see docs/vision.md

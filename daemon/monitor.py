@@ -12,6 +12,7 @@ from alerts.messages import Message, Stamper
 from daemon.config import Config
 from daemon.doctor.aiming import Aiming
 from daemon.fitting import WorkerForecasting
+from daemon.journal import Journal
 from daemon.notify import Notifier
 from daemon.pipeline import Pipeline
 from daemon.recordings.feeds import Feed
@@ -28,12 +29,6 @@ def _wall_time() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
-def _log_alert(message: Message) -> None:
-    if message["topic"] == "alert":
-        change = f"{message['level']}: {message['text']}" if message["active"] else "cleared"
-        log.info("%.1f s  %s %s", message["t"], message["kind"], change)
-
-
 def monitor(
     feed: Feed,
     config: Config,
@@ -42,11 +37,11 @@ def monitor(
     *,
     vehicle_log: Path | None = None,
     simulated: bool = False,
-    listener: Callable[[Message], None] = _log_alert,
+    listener: Callable[[Message], None] | None = None,
 ) -> None:
     """Run until the feed ends or the process is interrupted."""
     with ExitStack() as stack:
-        notifier = Notifier()
+        notifier, tell = Notifier(), listener or Journal()
         forecasting = stack.enter_context(closing(WorkerForecasting(config.forecast)))
         forecasting.resume(recorder.past.drives)
         days = recorder.past.headway_days
@@ -65,7 +60,7 @@ def monitor(
             # In this order, a stop between the two cannot lose an alert that subscribers have heard.
             recorder.record(message)
             publisher.send(message)
-            listener(message)
+            tell(message)
             if message["topic"] == "interval":
                 save_calibration()
             elif message["topic"] == "status":

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from typing import ClassVar
 
 _MAX_STATUS_CHARS = 500
+# In the buzzer's status, once its output is known to work. The output's name follows, and the doctor reads it.
+SOUNDS_ON = ". Sounds on "
 
 
 def _watchdog_period_s() -> float:

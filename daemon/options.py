@@ -1,12 +1,15 @@
 """Flags that several commands share, and the config that results from them."""
 
 import argparse
+import logging
 import os
 from pathlib import Path
 
 from daemon.config import Config
 from daemon.config.last_good import LastGood
 from daemon.config.startup import Startup
+
+log = logging.getLogger(__name__)
 
 SYSTEM_CONFIG = Path("/etc/lidwatch/config.yaml")
 SYSTEM_STATE_DIR = Path("/var/lib/lidwatch")
@@ -49,6 +52,14 @@ def config_path_of(args: argparse.Namespace) -> Path | None:
 
 def config_of(args: argparse.Namespace) -> Config:
     return Startup(config_path_of(args)).config
+
+
+def config_or_defaults(args: argparse.Namespace) -> Config:
+    """For a command that touches neither the devices nor the drives, and so is for every user."""
+    if args.config is None and os.path.exists(SYSTEM_CONFIG) and not os.access(SYSTEM_CONFIG, os.R_OK):
+        log.warning("Using the defaults, as only root and the group 'lidwatch' may read %s", SYSTEM_CONFIG)
+        return Config()
+    return config_of(args)
 
 
 def startup_of(args: argparse.Namespace, service: str) -> Startup:

@@ -48,12 +48,34 @@ def test_a_model_with_the_wrong_checksum_is_refused(no_downloads, monkeypatch, t
     assert not (tmp_path / "model.task").exists()
 
 
+def test_a_build_is_named_after_its_commit_and_changed_code_never_shares_that_name(tmp_path):
+    def git(*words):
+        who = ["-c", "user.name=t", "-c", "user.email=t@example.org", "-c", "commit.gpgsign=false"]
+        dated = os.environ | {"GIT_COMMITTER_DATE": "2030-05-01T12:00:00Z"}
+        return subprocess.check_output(["git", *who, *words], cwd=tmp_path, env=dated, text=True)
+
+    def name_with(text):
+        (tmp_path / "daemon/cli.py").write_text(text)
+        return hatch_build.name_build(tmp_path)
+
+    (tmp_path / "daemon").mkdir()
+    assert name_with("one").startswith("source+")
+    for words in (["init"], ["add", "."], ["commit", "-m", "One"]):
+        git(*words)
+    commit = f"20300501-{git('rev-parse', 'HEAD')[:7]}"
+    names = [name_with(text) for text in ("one", "two", "three")]
+    assert names[0] == commit
+    assert len(set(names)) == 3
+    assert all(name.startswith(commit) for name in names)
+
+
 def test_the_demo_runs_from_the_wheel_with_no_network(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     assert (tmp_path / "site/daemon/data/systemd/lidwatch.service").exists()
+    assert (tmp_path / "site/daemon/data/build").read_text() == f"{hatch_build.name_build(ROOT)}\n"
     # The folder that Python starts in comes before the checkout on its path.
     demo = offline(sys.executable, "-m", "daemon", "demo")
     result = subprocess.run(demo, cwd=tmp_path / "site", capture_output=True, text=True, timeout=300)

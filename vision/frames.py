@@ -17,18 +17,18 @@ from vision.settings import CameraSettings
 Image = NDArray[np.uint8]  # height, width, and blue, green, red
 
 _TURNS = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}
-# Video's black is 16 and its white 235.
+_VIDEO_BLACK, _VIDEO_WHITE = 16, 235
 _BLACK_UP_TO, _WHITE_FROM = 24, 230
 
 
 class Frame(NamedTuple):
     t: float  # seconds since the source began
-    data: Image  # pixels, or one row of JPEG bytes: a frame that is dropped is never decoded
+    data: Image  # pixels, YUYV in two channels, or one row of JPEG bytes: a frame that is dropped is never decoded
 
     def upright(self, camera: CameraSettings, grey_will_do: bool = False) -> Image | None:
         """The picture in three channels, the right way up. None if its JPEG is damaged.
 
-        With `grey_will_do` it may have only height and width, as a JPEG decodes to that in under half the time.
+        With `grey_will_do` it may have only height and width, as JPEG and YUYV give that in under half the time.
         """
         image: cv2.typing.MatLike | None = self._pixels(cv2.IMREAD_GRAYSCALE if grey_will_do else cv2.IMREAD_COLOR)
         if image is None:
@@ -45,12 +45,22 @@ class Frame(NamedTuple):
         return image is not None and bool(image.max() <= _BLACK_UP_TO or image.min() >= _WHITE_FROM)
 
     def _pixels(self, decode_as: int = cv2.IMREAD_COLOR) -> Image | None:
+        if self.data.shape[2:] == (2,):
+            return _from_yuyv(self.data, grey=decode_as == cv2.IMREAD_GRAYSCALE)
         if self.data.ndim > 1 and len(self.data) > 1:
             return self.data
         # Most damage gives None, but no bytes at all or an absurd size in the header raises.
         with contextlib.suppress(cv2.error):
             return cast(Image | None, cv2.imdecode(self.data, decode_as))
         return None
+
+
+def _from_yuyv(data: Image, grey: bool) -> Image:
+    if not grey:
+        return cast(Image, cv2.cvtColor(data, cv2.COLOR_YUV2BGR_YUYV))
+    # Stretched as the colours are, or the tracker would see the light change between the two.
+    luma, gain = cv2.cvtColor(data, cv2.COLOR_YUV2GRAY_YUYV), 255 / (_VIDEO_WHITE - _VIDEO_BLACK)
+    return cast(Image, cv2.addWeighted(luma, gain, luma, 0, -gain * _VIDEO_BLACK, dst=luma))
 
 
 class Repeats:

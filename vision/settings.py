@@ -30,6 +30,8 @@ class CameraSettings(BaseModel, extra="forbid", frozen=True, allow_inf_nan=False
     fps: float = Field(default=30.0, ge=5, le=120)
     rotate_deg: Literal[0, 90, 180, 270] = 0
     mirrored: bool = False
+    format: Literal["auto", "mjpg"] = "auto"
+    focus_m: float = Field(default=0.7, ge=0.1, le=5)
 
 
 class Seat(BaseModel, extra="forbid", frozen=True, allow_inf_nan=False):

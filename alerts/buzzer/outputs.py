@@ -30,6 +30,8 @@ _AMPLITUDES = (29000, 45000, 300000)
 # What is queued delays an alarm by as much; with less, a busy board would stutter.
 _PIPE_S = 0.06
 _CARD_BUFFER_US = 100_000
+# More than the pipe and the card's buffer hold.
+_PLAYED_BYTES = RATE_HZ // 2 * _BYTES_PER_SAMPLE
 _SPEAKER_STALL_S = 5.0
 _LOOK_FOR_SPEAKERS_S = 5.0
 _RETRY_SPEAKER_S = 30.0
@@ -39,6 +41,10 @@ Mix = Callable[[bytes], bytes]
 
 
 class Output(Protocol):
+    @property
+    def works(self) -> bool:
+        """Whether that is known yet. A speaker that is not there takes a while to fail, on a busy board a long one."""
+
     def hold(self, on: bool, duration_s: float, stage: int = 0) -> None:
         """Sound, or keep silent, for this long. Raises BuzzerError or OSError if the hardware fails.
 
@@ -58,6 +64,8 @@ def open_output(settings: BuzzerSettings, mix: Mix = bytes) -> Output:
 
 class Buzzer:
     """A buzzer on a GPIO line. An active one gets a level, and a passive one a square wave."""
+
+    works = True
 
     def __init__(self, settings: BuzzerSettings) -> None:
         self._half_period_s = 0.5 / settings.tone_hz if settings.output == "passive" else None
@@ -101,7 +109,7 @@ class Speaker:
     def __init__(self, device: str, tone_hz: float, mix: Mix = bytes) -> None:
         self._device, self._mix = device, mix
         self._tones = _tones(round(tone_hz))
-        self._position = 0
+        self._sent_bytes = 0
         self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
         command = ["aplay", "-q", f"--device={device}", "-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE_HZ)]
         reading, self._pipe = os.pipe()
@@ -115,6 +123,10 @@ class Speaker:
             os.close(reading)
         self._flowed_at = time.monotonic()
 
+    @property
+    def works(self) -> bool:
+        return self._sent_bytes >= _PLAYED_BYTES
+
     def hold(self, on: bool, duration_s: float, stage: int = 0) -> None:
         if self._player.poll() is not None:
             raise self._failure()
@@ -124,9 +136,9 @@ class Speaker:
         if room > 0:
             self._flowed_at = time.monotonic()
             with contextlib.suppress(BrokenPipeError):
-                tone = self._tones[stage]
-                os.write(self._pipe, self._mix(tone[self._position : self._position + room] if on else bytes(room)))
-            self._position = (self._position + room) % (RATE_HZ * _BYTES_PER_SAMPLE)
+                at = self._sent_bytes % (RATE_HZ * _BYTES_PER_SAMPLE)
+                os.write(self._pipe, self._mix(self._tones[stage][at : at + room] if on else bytes(room)))
+                self._sent_bytes += room
         elif time.monotonic() - self._flowed_at > _SPEAKER_STALL_S:
             raise self._failure()
         time.sleep(duration_s)
@@ -158,6 +170,10 @@ class FoundSpeaker:
         self.device = self._present[0]
         self._speaker = Speaker(self.device, tone_hz, mix)
         log.info("Playing on the sound device '%s'", self.device)
+
+    @property
+    def works(self) -> bool:
+        return self._speaker.works
 
     def hold(self, on: bool, duration_s: float, stage: int = 0) -> None:
         now = time.monotonic()

@@ -38,6 +38,9 @@ def _device(found: re.Match[str]) -> SoundDevice:
     name = f"plughw:CARD={found['card']},DEV={found['number']}"
     if found["stream"].startswith("USB Audio"):
         return SoundDevice(name, found["name"], "usb")
+    # A Pi's HDMI takes only IEC958 frames. `plughw` cannot make them, and the card's own set-up in ALSA can.
+    if found["card"].startswith("vc4hdmi"):
+        name = f"sysdefault:CARD={found['card']}"
     return SoundDevice(name, found["name"], "hdmi" if "hdmi" in found[0].lower() else "other")
 
 

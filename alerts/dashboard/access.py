@@ -41,9 +41,16 @@ def _digest(token: str) -> str:
 
 
 class Access:
-    def __init__(self, host: str, token: str | None, sign_in_page: Template, cab_needs_token: bool = False) -> None:
+    def __init__(
+        self,
+        host: str,
+        token: str | None,
+        sign_in_page: Template,
+        cab_needs_token: bool = False,
+        second_token: str | None = None,
+    ) -> None:
         self._cab_needs_token = cab_needs_token
-        self._digest = _digest(token) if token else None
+        self._digests = [_digest(each) for each in (token, second_token) if each]
         own = socket.gethostname().lower()
         self._names = {"localhost", host.lower(), own, f"{own.partition('.')[0]}.local"}
         self._sign_in_page = sign_in_page
@@ -55,14 +62,14 @@ class Access:
             raise web.HTTPForbidden(text="This is not the dashboard's name. Open it by its IP address.")
         if self._is_from_another_site(request, host):
             raise web.HTTPForbidden(text="Other sites may not use the dashboard. Open it in a tab of its own.")
-        if self._digest is None or request.path.startswith("/static/"):
+        if not self._digests or request.path.startswith("/static/"):
             return await handler(request)
         if request.path == "/" and "token" in request.query:
-            if not self._matches(_digest(request.query["token"].strip())):
+            if not self._matches(digest := _digest(request.query["token"].strip())):
                 return self._ask_for_token("That token is wrong.")
             # The redirect takes the token out of the address bar.
             response = web.Response(status=303, headers={"Location": "/"})
-            response.set_cookie(_COOKIE, self._digest, max_age=_COOKIE_S, httponly=True, samesite="Lax")
+            response.set_cookie(_COOKIE, digest, max_age=_COOKIE_S, httponly=True, samesite="Lax")
             return response
         if self._matches(request.cookies.get(_COOKIE, "")) or self._is_the_cab(request, host):
             return await handler(request)
@@ -73,12 +80,12 @@ class Access:
         return not self._cab_needs_token and is_loopback(_name_in(host)) and is_own_screen(request)
 
     def _matches(self, digest: str) -> bool:
-        return hmac.compare_digest(digest.encode(errors="replace"), (self._digest or "").encode())
+        return any(hmac.compare_digest(digest.encode(errors="replace"), each.encode()) for each in self._digests)
 
     def _is_ours(self, host: str) -> bool:
         """A web page elsewhere can point a name of its own at this machine, but cannot pass as an IP address."""
         name = _name_in(host)
-        return is_loopback(name) or (self._digest is not None and (name in self._names or bool(_address(name))))
+        return is_loopback(name) or (bool(self._digests) and (name in self._names or bool(_address(name))))
 
     def _is_from_another_site(self, request: web.Request, host: str) -> bool:
         if request.headers.get("Origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):

@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import pwd
 import sys
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,14 @@ def is_own_screen(request: web.Request) -> bool:
     if ends[0] is None or ends[1] is None or not ends[0][0].is_loopback:
         return False
     user = _user_of(ends[0], ends[1])
-    return user is not None and (user in _LOGIN_USERS or user == os.geteuid())
+    return user is not None and (user in _LOGIN_USERS or user in (os.geteuid(), _kiosk_user()))
+
+
+def _kiosk_user() -> int | None:
+    try:
+        return pwd.getpwnam("lidwatch-kiosk").pw_uid
+    except KeyError:
+        return None
 
 
 def _plain(address: _Address) -> _Address:

@@ -46,10 +46,11 @@ class Dashboard:
         problem: str | None = None,
         language: Language = ENGLISH,
         ring: Callable[[], Answer] = lambda: "absent",
+        second_token: str | None = None,
     ) -> None:
         """`problem` is a mistake in the dashboard's own config, to show beside the monitor's problems.
 
-        `ring` asks the buzzer for a test sound, and may wait for its answer.
+        `ring` asks the buzzer for a test sound, and may wait for its answer. `second_token` opens it as well.
         """
         self._language, self._theme, self._ring = language, settings.theme, ring
         self._check = Check()
@@ -64,7 +65,12 @@ class Dashboard:
         self._templates.globals.update(_=language.show, language=language.code)
         static = Path(__file__).with_name("static")
         self._app = guarded_site(
-            settings, self._templates, static, cab_needs_token=settings.cab_needs_token, framed_by="self"
+            settings,
+            self._templates,
+            static,
+            cab_needs_token=settings.cab_needs_token,
+            framed_by="self",
+            second_token=second_token,
         )
         self._app.add_routes(
             [

@@ -118,4 +118,5 @@ class Board:
 
 
 def _names(vehicle: Vehicle) -> str:
-    return f"{vehicle.id}\n{vehicle.status.driver if vehicle.status else ''}".casefold()
+    status = vehicle.status or Reported()
+    return f"{vehicle.id}\n{status.driver}\n{status.build}".casefold()

@@ -47,6 +47,7 @@ class _Payload(BaseModel, allow_inf_nan=False):
     alerts: list[Alert] | None = None
     forecast: _Outlook | None = None
     problems: list[str] | None = None
+    build: str | None = None
 
 
 class Reported(NamedTuple):
@@ -62,6 +63,7 @@ class Reported(NamedTuple):
     driving_s: float | None = None
     problems: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    build: str = ""
 
     @property
     def alarm(self) -> str | None:
@@ -91,9 +93,10 @@ def read_status(payload: bytes) -> Reported:
         return Reported("Its status cannot be read")
     time = status.time and status.time[:_MOST_CHARS]
     problems = tuple(problem[:_MOST_CHARS] for problem in (status.problems or [])[:_MOST_ITEMS])
+    build = (status.build or "")[:_MOST_CHARS]
     if status.monitor != "online" or status.alerts is None:
         fault = "Its status cannot be read" if status.monitor == "online" else "The monitor is not running"
-        return Reported(fault, time=time, problems=problems)
+        return Reported(fault, time=time, problems=problems, build=build)
     alerts = sorted(status.alerts, key=lambda alert: (-LEVELS.index(alert.level), _priority(alert.kind)))
     motion, forecast = status.vehicle or _Motion(), status.forecast or _Outlook()
     remarks = {
@@ -111,6 +114,7 @@ def read_status(payload: bytes) -> Reported:
         driving_s=status.driving_s,
         problems=problems,
         remarks=tuple(remark for remark, holds in remarks.items() if holds),
+        build=build,
     )
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from alerts.messages import SILENCE_IS_FAULT_S, VERSION, Message
 
-_COPIED = ("t", "time", "drive", "driver", "simulated", "calibrating", "driving_s", "fps", "vehicle")
+_COPIED = ("t", "time", "drive", "driver", "simulated", "calibrating", "driving_s", "fps", "vehicle", "build")
 _OF_FORECAST = ("blink_number", "threshold", "minutes_to_threshold", "warn", "outlook", "lapse_risk")
-_NEWS = ("monitor", "drive", "driver", "calibrating", "alerts", "problems")
+_NEWS = ("monitor", "drive", "driver", "calibrating", "alerts", "problems", "build")
 
 
 class FleetStatus:
@@ -46,7 +46,7 @@ class FleetStatus:
         head = {"v": VERSION, "topic": "status", "monitor": "online" if online else "offline"}
         if not online:
             # No `alerts`: an empty list would say that all is well.
-            return head | {"time": latest.get("time"), "problems": own_problems}
+            return head | _pick(latest, ("time", "build")) | {"problems": own_problems}
         forecast = latest.get("forecast")
         return {
             **head,

@@ -10,6 +10,7 @@ import sys
 from simulation.sources import DATA
 
 _FINDS_THE_FACE = 0.5  # of the frames
+_FORMATS = ("YUYV", "MJPG")
 
 
 def run(name, condition, path):
@@ -30,10 +31,13 @@ def print_costs(title, clips):
     def total(name, key):
         return sum(clip[name][key] for clip in clips)
 
-    frames, peer_s, decoding_s = (total("peer", key) for key in ("frames", "cpu_s", "decoding_s"))
+    def peer_s(name):
+        """Beside a contender that captures, the peer decodes that format too."""
+        return total("peer", "cpu_s") + (total("peer", name) if name in _FORMATS else 0)
+
+    frames = total("peer", "frames")
     cells = [
-        f"{name} {1000 * total(name, 'cpu_s') / frames:.2f} ms, {total(name, 'cpu_s') / peer_s:.3f}, "
-        f"{(total(name, 'cpu_s') + total(name, 'decoding_s')) / (peer_s + decoding_s):.3f}, "
+        f"{name} {1000 * total(name, 'cpu_s') / frames:.2f} ms, {total(name, 'cpu_s') / peer_s(name):.3f}, "
         f"{total(name, 'inferences') / frames:.0%}, "
         f"{total(name, 'seen') / len(clips):.0%}, {max(clip[name]['peak_mb'] for clip in clips):.0f} MB"
         for name in clips[0]
@@ -42,12 +46,14 @@ def print_costs(title, clips):
 
 
 def main(rounds):
-    print("CPU per frame, ratio to the peer, the same with JPEG decoding, frames inferred, face seen, peak memory")
+    print("CPU per frame, ratio to the peer, frames inferred, face seen, peak memory")
     paths = sorted(DATA.glob("*/car_*"))
     for condition, names in (("as recorded", ["every frame"]), ("shaken and noisy", [])):
         clips = {}
         for path in paths:
-            clips[path] = best_of(rounds, ["peer", "default"], condition, path) | best_of(1, names, condition, path)
+            clips[path] = best_of(rounds, ["peer", "default", *_FORMATS], condition, path) | best_of(
+                1, names, condition, path
+            )
             print_costs(f"{path.stem}, {condition}", [clips[path]])
         print_costs(f"all {len(clips)}, {condition}", list(clips.values()))
         paths = [path for path, clip in clips.items() if clip["peer"]["seen"] > _FINDS_THE_FACE]

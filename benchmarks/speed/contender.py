@@ -1,5 +1,6 @@
 """One contender on some clips, in a process of its own. Prints JSON for benchmarks.speed."""
 
+import functools
 import json
 import resource
 import statistics
@@ -69,26 +70,62 @@ class Ours:
         self._pipeline.finish()
 
 
-CONTENDERS = {"peer": Peer, "every frame": lambda: Ours(skip=False), "default": lambda: Ours(skip=True)}
+class OursWithCapture(Ours):
+    """From the bytes that a USB camera would send, through the monitor's own hand-over, checks and decoding."""
+
+    def __init__(self, form):
+        from vision.camera import Camera
+        from vision.feed import CameraFeed
+        from vision.frames import Frame, Repeats
+        from vision.settings import CameraSettings, VisionSettings
+
+        super().__init__(skip=True)
+        self.prepare, self._frame, self._repeats = SENT_AS[form], Frame, Repeats()
+        self._camera = Camera("auto", CameraSettings())
+        self._feed = CameraFeed(self._camera, CameraSettings(), VisionSettings())
+        self._tracker = self._feed._tracker
+
+    def step(self, t, sent):
+        # OpenCV copies each frame out of the driver's buffer.
+        self._repeats.is_new(frame := self._frame(t, sent.copy()))
+        self._camera.newest.put(frame)
+        if seen := self._feed.next(0):
+            self.seen += seen.face is not None
+            self._pipeline.observe(seen)
 
 
-def _decoding_s(image):
-    """What this picture would cost to decode, in colour and in grey, if a USB camera had sent it."""
-    jpeg, times_s = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 85])[1], []
-    for decode_as in (cv2.IMREAD_COLOR, cv2.IMREAD_GRAYSCALE):
-        before_s = time.thread_time()
-        cv2.imdecode(jpeg, decode_as)
-        times_s.append(time.thread_time() - before_s)
-    return times_s
+SENT_AS = {
+    "YUYV": lambda image: cv2.cvtColor(image[:, : image.shape[1] // 2 * 2], cv2.COLOR_BGR2YUV_YUYV),
+    "MJPG": lambda image: cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].reshape(1, -1),
+}
+# The least that the peer would need for each.
+PEERS_DECODING = {
+    "YUYV": lambda sent: cv2.cvtColor(sent, cv2.COLOR_YUV2RGB_YUYV),
+    "MJPG": lambda sent: cv2.imdecode(sent, cv2.IMREAD_COLOR),
+}
+CONTENDERS = {
+    "peer": Peer,
+    "every frame": lambda: Ours(skip=False),
+    "default": lambda: Ours(skip=True),
+    **{form: functools.partial(OursWithCapture, form) for form in SENT_AS},
+}
+
+
+def _peers_decoding_s(image, form):
+    sent, before_s = SENT_AS[form](image), time.thread_time()
+    PEERS_DECODING[form](sent)
+    return time.thread_time() - before_s
 
 
 def run_clip(name, path, condition):
-    contender, count, own_s, decodings_s = CONTENDERS[name](), 0, 0.0, []
-    # All threads count, less what this one spends on decoding.
+    cv2.setNumThreads(1)
+    contender, count, own_s, decodings_s = CONTENDERS[name](), 0, 0.0, {form: [] for form in SENT_AS}
+    # All threads count, less what this one spends on reading the clip.
     began_s = time.process_time() - time.thread_time()
     for t, image in frames(path, condition):
-        if count % 10 == 0:
-            decodings_s.append(_decoding_s(image))
+        if name == "peer" and count % 10 == 0:
+            for form, times_s in decodings_s.items():
+                times_s.append(_peers_decoding_s(image, form))
         image = contender.prepare(image)
         before_s = time.thread_time()
         contender.step(t, image)
@@ -96,10 +133,9 @@ def run_clip(name, path, condition):
         count += 1
     cpu_s = own_s + time.process_time() - time.thread_time() - began_s
     contender.close()
-    colour_s, grey_s = map(statistics.mean, zip(*decodings_s, strict=True))
-    decoding_s = contender.inferences * colour_s + count * grey_s if name == "default" else count * colour_s
     counts = {"frames": count, "inferences": contender.inferences, "seen": contender.seen / count}
-    return {**counts, "cpu_s": cpu_s, "decoding_s": decoding_s}
+    decoding = {form: count * statistics.mean(times_s) for form, times_s in decodings_s.items() if times_s}
+    return {**counts, **decoding, "cpu_s": cpu_s}
 
 
 if __name__ == "__main__":

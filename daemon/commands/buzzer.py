@@ -12,7 +12,7 @@ from alerts.buzzer import sounds
 from alerts.buzzer.bell import Bell
 from alerts.buzzer.errors import BuzzerError, NoSuchLineError, SpeakerError
 from alerts.buzzer.gpio import LONG_PRESS_S, Button, open_buzzer_line
-from alerts.buzzer.outputs import Output, open_output
+from alerts.buzzer.outputs import FoundSpeaker, Output, open_output
 from alerts.buzzer.settings import BuzzerSettings
 from alerts.buzzer.sounder import Sounder
 from alerts.buzzer.sounds import ALARM, CRITICAL, SOUNDS, Sound
@@ -24,7 +24,7 @@ from daemon.config.loading import load
 from daemon.config.salvage import salvage
 from daemon.config.startup import Startup
 from daemon.errors import UserError
-from daemon.notify import Notifier
+from daemon.notify import SOUNDS_ON, Notifier
 
 if TYPE_CHECKING:
     from alerts.buzzer.voice import Voice
@@ -34,8 +34,6 @@ log = logging.getLogger(__name__)
 _TICK_S = 0.02
 # However many messages come, the sound must go on.
 _MESSAGES_PER_TICK = 100
-# A speaker that is not there takes a moment to fail.
-_PROVEN_AFTER_S = 1.0
 _TEST_GAP_S = 0.8
 _TEST_BUTTON_S = 10.0
 _TEST_WORDS = {
@@ -144,7 +142,6 @@ def _serve(output: Output, voice: "Voice | None", startup: Startup, endpoint: st
                 log.warning("Going on without the button: %s", error)
         sounder = Sounder(time.monotonic(), settings.snooze_min * 60, config_mistake=startup.problem is not None)
         notifier.ready()
-        proven_at = time.monotonic() + _PROVEN_AFTER_S
         shown = None
         while True:
             for _ in range(_MESSAGES_PER_TICK):
@@ -164,13 +161,19 @@ def _serve(output: Output, voice: "Voice | None", startup: Startup, endpoint: st
                     voice.add(words)
                 voice.advance(time.monotonic())
             output.hold(is_on, _TICK_S, sounder.stage)
-            if time.monotonic() >= proven_at:
+            if output.works:
                 startup.started()
             state = f"The monitor at {endpoint} is silent" if sounder.monitor_is_silent else f"Listening to {endpoint}"
             if state != shown:
                 log.info("%s", shown := state)
-            notifier.status(state)
+            notifier.status(f"{state}{SOUNDS_ON}{_name_of(output, settings)}" if output.works else state)
             notifier.alive()
+
+
+def _name_of(output: Output, settings: BuzzerSettings) -> str:
+    if settings.output != "speaker":
+        return f"line {settings.line}"
+    return f"'{output.device if isinstance(output, FoundSpeaker) else settings.speaker_device}'"
 
 
 def _play(output: Output, sound: Sound | None, length_s: float, stage: int = 0) -> None:

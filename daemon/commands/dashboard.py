@@ -4,13 +4,16 @@ import argparse
 import contextlib
 import errno
 import logging
+import os
 import socket
+from collections.abc import Iterator
 
 from alerts.buzzer.bell import ring
 from alerts.dashboard.settings import DashboardSettings
 from alerts.language import Language
 from daemon import options
 from daemon.errors import UserError
+from daemon.install.layout import HOTSPOT_ADDRESS, HOTSPOT_TOKEN
 from daemon.notify import Notifier
 from daemon.store.reader import StoreReader
 
@@ -56,7 +59,10 @@ def run(args: argparse.Namespace) -> int:
         )
         config = startup.config
         settings = config.dashboard.model_copy(update={"host": host_of(args, config.dashboard)})
-        also = [stack.enter_context(each) for each in _for_the_cab(listener)] if settings.token else []
+        hotspot_token = os.environ.get(HOTSPOT_TOKEN) or None
+        # The cab's own screen opens 127.0.0.1, which a listener on one other address leaves out.
+        others = ["127.0.0.1"] * bool(settings.token) + [HOTSPOT_ADDRESS] * bool(hotspot_token)
+        also = [stack.enter_context(each) for each in _also_listen(listener, others)]
         history = History(lambda: StoreReader(options.state_dir_of(args, config)), UserError)
 
         def ready() -> None:
@@ -66,7 +72,8 @@ def run(args: argparse.Namespace) -> int:
             notifier.ready()
             startup.started()
 
-        dashboard = Dashboard(settings, history, startup.problem, Language(config.language), lambda: ring(endpoint))
+        language = Language(config.language)
+        dashboard = Dashboard(settings, history, startup.problem, language, lambda: ring(endpoint), hotspot_token)
         asyncio.run(dashboard.serve(listener, subscriber, ready, notifier.alive, also))
     notifier.stopping()
     return 0
@@ -90,16 +97,15 @@ def listen_as_set(args: argparse.Namespace, settings: DashboardSettings, is_serv
     return _listen(host, port, may_come_later=is_service)
 
 
-def _for_the_cab(listener: socket.socket) -> list[socket.socket]:
-    """The cab's own screen opens 127.0.0.1, which a listener on one other address leaves out."""
-    host, port = listener.getsockname()[:2]
-    if host in ("0.0.0.0", "::", "127.0.0.1"):
-        return []
-    try:
-        return [_listen("127.0.0.1", port)]
-    except UserError as error:
-        log.warning("Going on without the cab's own screen: %s", error)
-        return []
+def _also_listen(listener: socket.socket, hosts: list[str]) -> Iterator[socket.socket]:
+    covered, port = listener.getsockname()[:2]
+    for host in hosts:
+        try:
+            if covered not in ("0.0.0.0", "::", host):
+                yield _listen(host, port, may_come_later=True)
+        except UserError as error:
+            what = "the hotspot" if host == HOTSPOT_ADDRESS else "the cab's own screen"
+            log.warning("Going on without %s: %s", what, error)
 
 
 def _listen(host: str, port: int, may_come_later: bool = False) -> socket.socket:
@@ -118,7 +124,8 @@ def _listen(host: str, port: int, may_come_later: bool = False) -> socket.socket
                 f"{where}: it is not an address of this machine; check --host or dashboard.host"
             ) from None
     # The vehicle's Wi-Fi may not be up yet, and the cab's screen must not wait for it.
-    log.warning("%s is not an address of this machine yet; if it never will be, mend dashboard.host", host)
+    if host != HOTSPOT_ADDRESS:
+        log.warning("%s is not an address of this machine yet; if it never will be, mend dashboard.host", host)
     listener = socket.socket(family)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     listener.setsockopt(socket.SOL_IP, _IP_FREEBIND, 1)

@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     from forecast.backtest import backtest
 
     check_plot(args.plot)
-    names = options.config_of(args).forecast.predictors
+    names = options.config_or_defaults(args).forecast.predictors
     series = read_series(args.file, args.column, args.sheet)
     result = backtest(_with_progress(series.values), _train(args.file, series, args.train), names)
     title = f"{printable(args.file.name)}, column {shown(series.name)}"

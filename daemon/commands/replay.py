@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    config, how = options.config_of(args), file_options_of(args)
+    config, how = options.config_or_defaults(args), file_options_of(args)
     if args.json:
         messages = replay_file(args.file, config, args.vehicle_log, how=how, annotate=args.annotate)
         sys.stdout.writelines(f"{to_json(message)}\n" for message in messages)

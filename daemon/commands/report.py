@@ -30,8 +30,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    startup = Startup(options.config_path_of(args))
-    config = startup.config
     if args.vehicle_log and not args.file:
         raise UserError("--vehicle-log goes with a video or an eye trace; give that FILE too")
     how = file_options_of(args)
@@ -41,8 +39,10 @@ def run(args: argparse.Namespace) -> int:
     # Before the work, as a video can take minutes.
     _check_output(output)
     if args.file:
-        page = _page_of_file(args.file, config, args.vehicle_log, how)
+        page = _page_of_file(args.file, options.config_or_defaults(args), args.vehicle_log, how)
     else:
+        startup = Startup(options.config_path_of(args))
+        config = startup.config
         page = _page_of_drive(options.state_dir_of(args, config), args.drive, config, startup.misread_driver)
     write_whole(output, page, "--output")
     if output.is_file():

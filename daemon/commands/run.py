@@ -5,6 +5,7 @@ import argparse
 from alerts.bus import Publisher
 from alerts.messages import Message
 from daemon import options
+from daemon.build import build_name
 from daemon.config import Config
 from daemon.config.startup import Startup
 from daemon.errors import UserError
@@ -60,7 +61,7 @@ def _open_feed(args: argparse.Namespace, startup: Startup) -> Feed:
 
 
 class _StartupPublisher(Publisher):
-    """A `status` shows that the config works, and says so if it is not the one that was asked for."""
+    """A `status` names the build. It shows that the config works, and says if that is not the one asked for."""
 
     def __init__(self, endpoint: str, startup: Startup) -> None:
         super().__init__(endpoint)
@@ -68,8 +69,9 @@ class _StartupPublisher(Publisher):
 
     def send(self, message: Message) -> None:
         is_status = message["topic"] == "status"
-        if is_status and self._startup.problem:
-            message = message | {"problems": [self._startup.problem, *message["problems"]]}
+        if is_status:
+            own = [self._startup.problem] if self._startup.problem else []
+            message = message | {"problems": [*own, *message["problems"]], "build": build_name()}
         super().send(message)
         if is_status:
             self._startup.started()

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    endpoint = options.endpoint_of(args, options.config_of(args))
+    endpoint = options.endpoint_of(args, options.config_or_defaults(args))
     silence = f"The monitor at {endpoint} is silent. Is 'lidwatch run' or 'lidwatch demo' running?"
     with Subscriber(endpoint) as subscriber:
         if not args.json:

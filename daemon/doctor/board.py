@@ -14,12 +14,13 @@ from alerts.buzzer.outputs import open_output
 from alerts.buzzer.settings import BuzzerSettings
 from alerts.buzzer.speakers import sound_devices
 from daemon.doctor.findings import Finding
+from daemon.notify import SOUNDS_ON
 from daemon.store import database
 from daemon.store.settings import StorageSettings
 
 _SYSFS = Path("/sys/class")
 _HEAR_IT = "'lidwatch buzzer --test' plays it"
-_SPEAKER_TRIAL_S = 0.5
+_SPEAKER_STEP_S = 0.02
 _NEARLY_FULL_MB = 10
 # A Raspberry Pi's firmware keeps these bits.
 _LOW_NOW, _LOW_SINCE_BOOT = 1 << 0, 1 << 16
@@ -27,17 +28,20 @@ _LOW_NOW, _LOW_SINCE_BOOT = 1 << 0, 1 << 16
 _HOT_C = 80
 
 
-def check_buzzer(settings: BuzzerSettings, in_service: bool) -> Finding:
-    """Opens the outputs as the buzzer would, without a sound."""
+def check_buzzer(settings: BuzzerSettings, service_status: str = "") -> Finding:
+    """Opens the outputs as the buzzer would, without a sound, unless its service says that it has one that works."""
     speaker = settings.output == "speaker"
     topic, what = ("speaker", f"'{settings.speaker_device}'") if speaker else ("gpio", f"line {settings.line}")
-    if in_service:
-        return Finding("ok", topic, f"the buzzer's service holds {what}; it chirps each time that it starts")
+    if used := service_status.partition(SOUNDS_ON)[2]:
+        if used == what or (speaker and settings.speaker_device in ("auto", "default") and used.startswith("'")):
+            return Finding("ok", topic, f"the buzzer's service holds {used}; it chirps each time that it starts")
+        cure = "run 'sudo systemctl restart lidwatch-buzzer'; if that does not help, its journal says why"
+        return Finding("warn", topic, f"the config asks for {what}, but the buzzer's service holds {used}", cure)
     try:
         if speaker:
             with contextlib.closing(open_output(settings)) as output:
-                for _ in range(2):
-                    output.hold(False, _SPEAKER_TRIAL_S)
+                while not output.works:
+                    output.hold(False, _SPEAKER_STEP_S)
         else:
             open_buzzer_line(settings).close()
         if settings.button_line is not None:

@@ -31,6 +31,7 @@ def examine(args: argparse.Namespace) -> Iterator[Finding]:
     yield from services.check_units(units)
     finding, heard = services.listen(options.endpoint_of(args, config))
     yield finding
+    yield services.check_build(heard)
     if heard:
         yield from services.check_problems(heard)
     try:
@@ -43,7 +44,7 @@ def examine(args: argparse.Namespace) -> Iterator[Finding]:
     except VisionError as error:
         yield _failure("speed", error)
     yield from board.list_speakers(config.buzzer)
-    yield board.check_buzzer(config.buzzer, layout.BUZZER in running)
+    yield board.check_buzzer(config.buzzer, units[layout.BUZZER]["StatusText"] if layout.BUZZER in running else "")
     state_dir = options.state_dir_of(args, config)
     if units and not (args.state_dir or config.storage.state_dir):
         state_dir = options.SYSTEM_STATE_DIR

@@ -27,7 +27,7 @@ class Look:
     device: str | None = None
     pictures: int = 0
     fps: float = 0.0
-    cpu_s: float = 0.0  # spent decoding JPEG and tracking
+    cpu_s: float = 0.0  # spent decoding and tracking
     sights: list[Sight] = field(default_factory=list)
     image: Image | None = None  # the last with a face, or else the last
     points: Points | None = None
@@ -69,7 +69,7 @@ def _first_frame(camera: Camera, tried: list[str]) -> Frame | None:
 def _camera_frames(source: str, config: Config, look: Look) -> Generator[Frame, None, None]:
     # Its advice is for a monitor that waits; the findings say the same in their own words.
     logging.getLogger("vision.camera").setLevel(logging.ERROR)
-    with closing(Camera(source, config.camera)) as camera:
+    with closing(Camera(source, config.camera, uncompressed=True)) as camera:
         camera.start(time.monotonic())
         frame = _first_frame(camera, devices.candidates(source))
         look.reasons = dict(camera.reasons)

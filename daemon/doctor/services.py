@@ -8,6 +8,7 @@ from typing import NamedTuple
 from alerts.bus import Publisher, Subscriber
 from alerts.errors import EndpointError
 from alerts.messages import SILENCE_IS_FAULT_S, Message
+from daemon.build import build_name
 from daemon.doctor.findings import Finding
 from daemon.install import layout
 
@@ -50,17 +51,29 @@ def _hear(endpoint: str) -> Heard | None:
     return Heard(status, sum(seen) / max(1, len(seen)), findings) if status else None
 
 
+def check_build(heard: Heard | None) -> Finding:
+    own = build_name()
+    if heard is None or heard.status["simulated"]:
+        return Finding("ok", "build", own)
+    if (running := heard.status.get("build")) == own:
+        return Finding("ok", "build", f"{own}, which the monitor runs")
+    text = f"the monitor runs {running or 'an earlier build'}, and this command is {own}"
+    return Finding("warn", "build", text, "if you have just upgraded, run 'sudo lidwatch install'")
+
+
 def check_problems(heard: Heard) -> Iterator[Finding]:
     for problem in heard.status["problems"]:
-        yield Finding("warn", "monitor", problem, "alerts go on meanwhile; 'sudo journalctl -u lidwatch' says more")
+        yield Finding(
+            "warn", "monitor", problem, "alerts go on meanwhile; 'sudo journalctl -u lidwatch' says when it began"
+        )
 
 
 def unit_states() -> dict[str, dict[str, str]]:
     """systemd's properties of each installed unit."""
     if not layout.systemd_is_running():
         return {}
-    wanted = "Id,LoadState,ActiveState,UnitFileState,NRestarts,MainPID,MemorySwapMax,LimitMEMLOCK"
-    command = ["systemctl", "show", f"--property={wanted}", *layout.UNITS]
+    wanted = "Id,LoadState,ActiveState,UnitFileState,NRestarts,MainPID,MemorySwapMax,LimitMEMLOCK,StatusText"
+    command = ["systemctl", "show", f"--property={wanted}", *layout.UNITS, layout.KIOSK]
     try:
         blocks = subprocess.run(command, capture_output=True, text=True, timeout=20).stdout.split("\n\n")
     except (OSError, subprocess.TimeoutExpired):
@@ -84,5 +97,7 @@ def check_units(units: dict[str, dict[str, str]]) -> Iterator[Finding]:
             yield Finding("warn", "service", f"{short} is stopped", f"when you are done: sudo systemctl start {short}")
         elif restarts:
             yield Finding("warn", "service", f"{short} is running, but restarted itself {restarts} times", journal)
+        elif state == "activating":
+            yield Finding("warn", "service", f"{short} has not finished starting", f"if that lasts, {journal}")
         elif state != "inactive":
             yield Finding("ok", "service", f"{short} is {state}")

@@ -12,7 +12,7 @@ from vision.settings import VisionSettings
 from vision.tracker import Tracker
 
 _FRAMES, _LEAST_FRAMES = 60, 5
-_PATIENCE_S = 5.0
+_PATIENCE_S = 1.5
 _CURE = "see 'power' and 'heat', keep vision.skip_unchanged on, lower camera.width and height, or use a faster board"
 
 

@@ -1,15 +1,12 @@
 """Making listen-only SocketCAN last. The kernel forgets it at each boot and replug, so a udev rule sets it anew."""
 
 import contextlib
-import os
 from collections.abc import Iterator
-from pathlib import Path
 
 from daemon.config import load_config
 from daemon.errors import UserError
 from daemon.install import layout
 from daemon.install.target import Target
-from daemon.options import SYSTEM_CONFIG
 from daemon.vehicle.links import Link, bring_up, is_link_name, read_link
 from daemon.vehicle.settings import VehicleSettings
 
@@ -18,9 +15,7 @@ _HEAD = "# Written by 'lidwatch install' from the config, and replaced each time
 
 
 def place_rule(target: Target) -> None:
-    config = target.place_of(SYSTEM_CONFIG)
-    # A link that leads out of an image leads to this machine's files.
-    if not (os.path.exists(config) and Path(os.path.realpath(config)).is_relative_to(target.root)):
+    if (config := target.config) is None:
         return
     try:
         settings = load_config(config).vehicle

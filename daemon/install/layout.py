@@ -10,6 +10,7 @@ MONITOR, BUZZER, DASHBOARD, MQTT = UNITS = (
     "lidwatch-dashboard.service",
     "lidwatch-mqtt.service",
 )
+KIOSK = "lidwatch-kiosk.service"
 # The command as the shipped units name it.
 USUAL_COMMAND = Path("/opt/lidwatch/bin/lidwatch")
 COMMAND_LINK = Path("/usr/local/bin/lidwatch")
@@ -27,6 +28,9 @@ SUPPORT_FILES = {
     Path("/etc/udev/rules.d/60-lidwatch.rules"): "lidwatch.rules",
 }
 CAN_RULE = Path("/etc/udev/rules.d/90-lidwatch-can.rules")
+# The dashboard's unit reads this file into its environment. With that variable set, it also serves the hotspot.
+HOTSPOT_FILE, HOTSPOT_TOKEN = SYSTEM_CONFIG.with_name("hotspot.env"), "LIDWATCH_HOTSPOT_TOKEN"
+HOTSPOT_ADDRESS = "10.42.0.1"
 ARGUS_DAEMON = Path("/usr/sbin/nvargus-daemon")
 ARGUS_DROP_IN = UNIT_FOLDER / f"{MONITOR}.d/argus.conf"
 

@@ -1,15 +1,15 @@
 """Installing, upgrading and uninstalling. Each can be run again after it was cut short."""
 
-import os
+import contextlib
 import re
-import shutil
 import sys
 import sysconfig
 from pathlib import Path
 
+from alerts.dashboard.settings import DashboardSettings
 from daemon.config import load_config
 from daemon.errors import UserError
-from daemon.install import can_links, layout
+from daemon.install import can_links, hotspot, kiosk, layout
 from daemon.install.target import Target
 from daemon.options import SYSTEM_CONFIG, SYSTEM_STATE_DIR
 from daemon.resources import shipped
@@ -18,9 +18,36 @@ from daemon.resources import shipped
 _HIDDEN = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")
 
 
-def install(target: Target) -> bool:
-    """Returns False if the monitor should be running now and is not."""
+def install(target: Target, with_kiosk: bool = False, with_hotspot: bool = False) -> bool:
+    """Returns False if the monitor or the hotspot should be running now and is not."""
     command = _command_in(target)
+    if with_kiosk:
+        kiosk.check(target, _dashboard_of(target))
+    if with_hotspot:
+        hotspot.check(target)
+        port, keys = _dashboard_of(target).port, hotspot.fresh_keys()
+    _place_services(target, command)
+    if with_kiosk:
+        kiosk.place(target, _dashboard_of(target).port)
+    elif kiosk.is_installed(target):
+        # With a mistake in the config, it stays as it is.
+        with contextlib.suppress(UserError):
+            kiosk.place(target, _dashboard_of(target).port)
+    if with_hotspot:
+        hotspot.place(target, keys)
+    if not target.is_running:
+        print("The services start when that system next boots with systemd.")
+    works = not target.is_running or _start(target)
+    # The screen and the Wi-Fi are taken last, as either may be where all this is read.
+    if with_hotspot and not target.dry_run:
+        hotspot.show(keys, port)
+    if target.is_running:
+        kiosk.start(target)
+        works &= not with_hotspot or hotspot.start(target)
+    return works
+
+
+def _place_services(target: Target, command: Path) -> None:
     _place_config(target)
     for path, name in layout.SUPPORT_FILES.items():
         target.write(path, shipped(f"systemd/{name}").read_bytes())
@@ -38,16 +65,16 @@ def install(target: Target) -> bool:
     can_links.place_rule(target)
     if command != layout.COMMAND_LINK:
         target.link(layout.COMMAND_LINK, command)
-    _make_user(target)
-    if not (target.is_this_system and layout.systemd_is_running()):
-        print("The services start when that system next boots with systemd.")
-        return True
-    return _start(target)
+    target.make_users(layout.USERS)
+    # In an image, the permissions follow at its boot.
+    if target.is_this_system:
+        target.run("systemd-tmpfiles", "--create", str(layout.PERMISSIONS))
 
 
 def uninstall(target: Target) -> None:
     installed = [unit for unit in layout.UNITS if target.has(layout.UNIT_FOLDER / unit)]
-    live = installed and target.is_this_system and layout.systemd_is_running()
+    live = installed and target.is_running
+    kiosk.remove(target)
     if live:
         # The buzzer goes before the monitor, whose silence it would sound.
         for unit in reversed(installed):
@@ -61,6 +88,7 @@ def uninstall(target: Target) -> None:
         target.remove(layout.COMMAND_LINK)
     if live:
         target.run("systemctl", "daemon-reload")
+    hotspot.remove(target)
     print(f"Kept: {SYSTEM_CONFIG.parent}, the drives in {SYSTEM_STATE_DIR}, the user lidwatch, and the program itself.")
 
 
@@ -92,17 +120,11 @@ def _place_config(target: Target) -> None:
     target.write(layout.DEFAULTS, defaults)
 
 
-def _make_user(target: Target) -> None:
-    if target.is_this_system:
-        target.run("systemd-sysusers", str(layout.USERS))
-        target.run("systemd-tmpfiles", "--create", str(layout.PERMISSIONS))
-        return
-    # The permissions follow at that system's boot.
-    command = ("systemd-sysusers", f"--root={target.root}", layout.USERS.name)
-    if os.geteuid() == 0 and shutil.which(command[0]):
-        target.run(*command)
-    else:
-        print("The user lidwatch is not made yet; run 'sudo systemd-sysusers' on that system.")
+def _dashboard_of(target: Target) -> DashboardSettings:
+    settings = load_config(target.config).dashboard if target.config else DashboardSettings()
+    if settings.port == 0:
+        raise UserError("a screen or a phone cannot find a dashboard on port 0; set dashboard.port to 8556")
+    return settings
 
 
 def _start(target: Target) -> bool:

@@ -3,11 +3,14 @@
 import contextlib
 import os
 import shlex
+import shutil
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 from daemon.errors import UserError
+from daemon.install import layout
+from daemon.options import SYSTEM_CONFIG
 
 
 class Target:
@@ -19,6 +22,17 @@ class Target:
     @property
     def is_this_system(self) -> bool:
         return self.root == Path("/")
+
+    @property
+    def is_running(self) -> bool:
+        """Whether its services can be started now."""
+        return self.is_this_system and layout.systemd_is_running()
+
+    @property
+    def config(self) -> Path | None:
+        """The place of its config, if it has one. A link that leads out of an image leads to this machine's files."""
+        place = self.place_of(SYSTEM_CONFIG)
+        return place if os.path.exists(place) and Path(os.path.realpath(place)).is_relative_to(self.root) else None
 
     def place_of(self, path: Path) -> Path:
         place = self.root / path.relative_to("/")
@@ -73,6 +87,21 @@ class Target:
         if self.has(path) and self._announce("remove", place):
             with _as_user_error(place):
                 place.unlink()
+
+    def make_users(self, listed_in: Path) -> None:
+        if self.is_this_system:
+            self.run("systemd-sysusers", str(listed_in))
+        elif os.geteuid() == 0 and shutil.which("systemd-sysusers"):
+            self.run("systemd-sysusers", f"--root={self.root}", listed_in.name)
+        else:
+            print(f"The user {listed_in.stem} is not made yet; run 'sudo systemd-sysusers' on that system.")
+
+    def ask(self, *command: str) -> str | None:
+        """What a command that changes nothing prints. None if it fails."""
+        try:
+            return subprocess.run(command, check=True, capture_output=True, text=True, errors="replace").stdout
+        except (OSError, subprocess.CalledProcessError):
+            return None
 
     def run(self, *command: str) -> None:
         if failure := self.attempt(*command):

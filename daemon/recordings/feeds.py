@@ -102,6 +102,6 @@ def open_feed(source: str, config: Config, loop: bool, how: FileOptions = NO_FLA
     if is_camera(source):
         how.refuse_all_but((), "a camera")
         keep_out_of_swap()
-        return CameraFeed(Camera(source, config.camera), config.camera, config.vision)
+        return CameraFeed(Camera(source, config.camera, uncompressed=True), config.camera, config.vision)
     video = open_video(Path(source), config, how)
     return VideoFeed(Playback(video.looped() if loop else video), config.camera, config.vision)

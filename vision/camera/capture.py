@@ -1,6 +1,7 @@
 """The capture thread for a camera or stream. It waits for the camera, and finds it again when it goes."""
 
 import contextlib
+import functools
 import logging
 import math
 import threading
@@ -37,16 +38,21 @@ class _Reader(threading.Thread):
 
 
 class Camera:
+    """With `uncompressed`, a frame's `data` may also be grey or YUYV, which saves decoding. `upright` reads all."""
+
     def __init__(
         self,
         source: str,
         settings: CameraSettings,
-        open_device: Callable[[str, CameraSettings], OpenCamera] = open_capture,
+        open_device: Callable[[str, CameraSettings], OpenCamera] | None = None,
+        *,
+        uncompressed: bool = False,
     ) -> None:
         self.newest = Newest()
         self.device: str | None = None  # the one that last gave a frame
         self.reasons: dict[str, str] = {}  # why each device last failed, if it said
-        self._source, self._settings, self._open_device = source, settings, open_device
+        self._source, self._settings = source, settings
+        self._open_device = open_device or functools.partial(open_capture, uncompressed=uncompressed)
         self._known: Known | None = None
         self._began = 0.0
         self._worked = -math.inf

@@ -8,14 +8,15 @@ from typing import Any, Protocol
 
 import cv2
 
-from vision.camera.devices import resolve, ribbon_source_of
+from vision.camera.devices import ribbon_source_of
 from vision.camera.ribbon import RibbonCapture
+from vision.camera.webcam import Webcam, formats_to_try
 from vision.errors import VisionError
 from vision.settings import CameraSettings, is_ribbon
 from vision.video import open_ffmpeg, tame_opencv
 
 _MJPG = cv2.VideoWriter.fourcc(*"MJPG")
-_STREAM_LIMIT_MS, _DEVICE_LIMIT_S = 3000, 4
+_STREAM_LIMIT_MS = 3000
 
 
 class OpenCamera(Protocol):
@@ -35,7 +36,7 @@ def _mute_c_libraries() -> None:
             ctypes.c_void_p.in_dll(libc, "stderr").value = nowhere
 
 
-def open_capture(device: str, settings: CameraSettings) -> OpenCamera:
+def open_capture(device: str, settings: CameraSettings, uncompressed: bool = False) -> OpenCamera:
     """Open a device or stream. JPEG frames are left undecoded, so that those dropped cost nothing."""
     _mute_c_libraries()
     if is_ribbon(device):
@@ -52,13 +53,4 @@ def open_capture(device: str, settings: CameraSettings) -> OpenCamera:
     if source := ribbon_source_of(device):
         raise VisionError(f"a ribbon camera's raw data: set camera.source to {source}")
     tame_opencv()
-    os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", str(_DEVICE_LIMIT_S))
-    capture = cv2.VideoCapture(resolve(device), cv2.CAP_V4L2)
-    # The format comes first: over USB 2, most cameras reach 30 fps only as MJPG.
-    capture.set(cv2.CAP_PROP_FOURCC, _MJPG)
-    capture.set(cv2.CAP_PROP_FRAME_WIDTH, settings.width)
-    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.height)
-    capture.set(cv2.CAP_PROP_FPS, settings.fps)
-    if capture.get(cv2.CAP_PROP_FOURCC) == _MJPG:
-        capture.set(cv2.CAP_PROP_CONVERT_RGB, 0)
-    return capture
+    return Webcam(device, settings, formats_to_try(device, settings) if uncompressed else ["MJPG"])

@@ -174,6 +174,11 @@ def explain(tried: list[str], reasons: Mapping[str, str] | None = None) -> str:
 def _why_not(device: str) -> str:
     if "://" in device or is_ribbon(device):
         return "no video there"
-    if not os.path.exists(device):
+    try:
+        status = os.stat(device)
+    except (OSError, ValueError):
         return "not there"
-    return "busy, or not a camera" if os.access(device, os.R_OK | os.W_OK) else "not allowed: join the group 'video'"
+    if os.access(device, os.R_OK | os.W_OK):
+        return "busy, or not a camera"
+    # The kernel makes it for root alone, and udev then hands it over.
+    return "not allowed: join the group 'video'" if status.st_gid else "not ready yet: only root may open it"

@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from vision.camera import rpicam
 from vision.errors import VisionError
 from vision.frames import Image
 from vision.settings import CameraSettings
@@ -21,24 +22,14 @@ START_LIMIT_S = 20.0
 _FRAME_LIMIT_S = 3.0
 _STOP_LIMIT_S = 1.5
 _POLL_S = 0.2
-_QUALITY = 85
 _MAX_FRAME_BYTES = 16_000_000
 _MAX_SAID_BYTES = 8000
+# In a command, it stands for the pipe that takes the pictures in place of standard output.
+_OWN_PIPE = "{pipe}"
 _START, _END, _SCAN = b"\xff\xd8\xff", b"\xff\xd9", 0xDA
 
 
-def _rpicam(number: int, settings: CameraSettings) -> list[str]:
-    # It was renamed during Bookworm's life.
-    program = shutil.which("rpicam-vid") or shutil.which("libcamera-vid")
-    if program is None:
-        raise VisionError("there is no rpicam-vid: install rpicam-apps-lite")
-    size = f"--width {settings.width // 2 * 2} --height {settings.height // 2 * 2} --framerate {settings.fps:g}"
-    # Without --flush, the end of each frame waits for the next.
-    output = f"--codec mjpeg --quality {_QUALITY} --flush --output -"
-    return [program, *f"--camera {number} --timeout 0 --nopreview {size} {output}".split()]
-
-
-def _argus(number: int, settings: CameraSettings, pipe: int) -> list[str]:
+def _argus(number: int, settings: CameraSettings) -> list[str]:
     program = shutil.which("gst-launch-1.0")
     if program is None:
         raise VisionError("there is no gst-launch-1.0: install gstreamer1.0-tools and nvidia-l4t-gstreamer")
@@ -51,9 +42,9 @@ def _argus(number: int, settings: CameraSettings, pipe: int) -> list[str]:
         f"video/x-raw(memory:NVMM),{sensor},framerate={rate.numerator}/{rate.denominator}",
         "nvvidconv",
         f"video/x-raw,format=I420,width={width},height={width * 9 // 16}",
-        f"jpegenc quality={_QUALITY}",
+        f"jpegenc quality={rpicam.JPEG_QUALITY}",
         # Not standard output, on which Argus prints its remarks.
-        f"fdsink fd={pipe} sync=false",
+        f"fdsink fd={_OWN_PIPE} sync=false",
     )
     return [program, "-q", *" ! ".join(steps).split()]
 
@@ -79,22 +70,53 @@ class RibbonCapture:
 
     def __init__(self, source: str, settings: CameraSettings) -> None:
         kind, _, number = source.lower().partition(":")
-        self._received, self._said = bytearray(), b""
+        self._number, self._settings = int(number or 0), settings
         self._due = time.monotonic() + START_LIMIT_S
+        # A Pi's camera is first asked for its modes.
+        self._is_listing = kind != "argus"
+        self._program = _Program(rpicam.listing_command() if self._is_listing else _argus(self._number, settings))
+
+    def read(self) -> tuple[bool, Image | None]:
+        """One row of JPEG bytes, or None if there is none yet."""
+        program = self._program
+        if self._is_listing:
+            program.receive()
+            if program.has_ended:
+                listing = (program.received + program.said).decode(errors="replace")
+                program.stop()
+                self._program = _Program(rpicam.video_command(self._number, self._settings, listing))
+                self._is_listing = False
+                return True, None
+        elif (picture := take_jpeg(program.received) or take_jpeg(program.receive())) is not None:
+            self._due = time.monotonic() + _FRAME_LIMIT_S
+            return True, np.frombuffer(picture, np.uint8)[None]
+        # With a loose ribbon, rpicam-vid does not end, but tries again for ever.
+        if program.has_ended or time.monotonic() > self._due or len(program.received) > _MAX_FRAME_BYTES:
+            raise VisionError(program.complaint())
+        return True, None
+
+    def release(self) -> None:
+        self._program.stop()
+
+
+class _Program:
+    """A camera's program, with what it has sent and what it has said. No call waits on it for long."""
+
+    def __init__(self, command: list[str]) -> None:
+        self.received, self.said = bytearray(), b""
+        self._name = os.path.basename(command[0])
         with contextlib.ExitStack() as ours, contextlib.ExitStack() as theirs:
             (self._pictures, pictures), (self._remarks, remarks) = _pipe(ours, theirs), _pipe(ours, theirs)
-            argus = kind == "argus"
-            command = _argus(int(number or 0), settings, pictures) if argus else _rpicam(int(number or 0), settings)
-            self._name = os.path.basename(command[0])
+            has_own_pipe = any(_OWN_PIPE in word for word in command)
             # Argus fails on a display that ssh has forwarded, and needs none.
             environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
             try:
                 self._process = subprocess.Popen(
-                    command,
+                    [word.replace(_OWN_PIPE, str(pictures)) for word in command],
                     stdin=subprocess.DEVNULL,
-                    stdout=remarks if argus else pictures,
+                    stdout=remarks if has_own_pipe else pictures,
                     stderr=remarks,
-                    pass_fds=[pictures] if argus else [],
+                    pass_fds=[pictures] if has_own_pipe else [],
                     env=environment,
                     start_new_session=True,
                 )
@@ -106,43 +128,34 @@ class RibbonCapture:
         for pipe in self._open:
             self._listener.register(pipe, select.POLLIN)
 
-    def read(self) -> tuple[bool, Image | None]:
-        """One row of JPEG bytes, or None if there is none yet."""
-        if (picture := take_jpeg(self._received)) is None:
-            self._receive()
-            picture = take_jpeg(self._received)
-        if picture is not None:
-            self._due = time.monotonic() + _FRAME_LIMIT_S
-            return True, np.frombuffer(picture, np.uint8)[None]
-        # With a loose ribbon, rpicam-vid does not end, but tries again for ever.
-        if not self._open or time.monotonic() > self._due or len(self._received) > _MAX_FRAME_BYTES:
-            raise VisionError(self._complaint())
-        return True, None
+    @property
+    def has_ended(self) -> bool:
+        return not self._open
 
-    def release(self) -> None:
-        # As Ctrl-C, on which both hand the camera back in good order. They cannot while a full pipe blocks them.
-        self._process.send_signal(signal.SIGINT)
-        deadline = time.monotonic() + _STOP_LIMIT_S
-        while self._open and time.monotonic() < deadline:
-            self._receive()
-            self._received.clear()
-        self._process.kill()
-        self._pipes.close()
-        self._process.wait()
-
-    def _receive(self) -> None:
+    def receive(self) -> bytearray:
         for pipe, _ in self._listener.poll(_POLL_S * 1000):
             if not (chunk := os.read(pipe, 1 << 16)):
                 self._listener.unregister(pipe)
                 self._open.remove(pipe)
             elif pipe == self._pictures:
-                self._received += chunk
+                self.received += chunk
             else:
-                self._said = (self._said + chunk)[-_MAX_SAID_BYTES:]
+                self.said = (self.said + chunk)[-_MAX_SAID_BYTES:]
+        return self.received
 
-    def _complaint(self) -> str:
+    def stop(self) -> None:
+        # As Ctrl-C, on which both hand the camera back in good order. They cannot while a full pipe blocks them.
+        self._process.send_signal(signal.SIGINT)
+        deadline = time.monotonic() + _STOP_LIMIT_S
+        while self._open and time.monotonic() < deadline:
+            self.receive().clear()
+        self._process.kill()
+        self._pipes.close()
+        self._process.wait()
+
+    def complaint(self) -> str:
         """Its first error, less the times and places that would make each retry a new line in the journal."""
-        for line in re.sub(r"\x1b\[[\d;]*m", "", self._said.decode(errors="replace")).splitlines():
+        for line in re.sub(r"\x1b\[[\d;]*m", "", self.said.decode(errors="replace")).splitlines():
             if re.search(r"error|erroneous", line, re.I):
                 words = re.sub(r"^.*\.(?:cpp|c)\b[,:]\s*\w*:?\d+\s|^\s*(?:ERROR|WARNING):", "", line).strip(" *")
                 return f"{self._name} says: {words[:200]}"

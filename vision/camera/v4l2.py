@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 _QUERYCAP, _CAPABILITY = 0x80685600, struct.Struct("=84xII12x")
 _ENUM_FMT, _FORMAT = 0xC0405602, struct.Struct("=II36x4s16x")
+_ENUM_FRAMEINTERVALS, _INTERVAL = 0xC034564B, struct.Struct("=I4sII4xII24x")
 _S_CTRL, _CONTROL = 0xC008561C, struct.Struct("=Ii")
 _HAS_DEVICE_CAPS, _NEEDS_MEDIA_CONTROLLER = 0x80000000, 0x20000000
 # Each bit that means "gives pictures", in one plane or several, and its type of buffer.
 _BUFFER_TYPES = {0x1: 1, 0x1000: 9}
 _EXPOSURE_DYNAMIC_FRAMERATE = 0x009A0903
-_MAX_FORMATS = 64
+_MAX_LISTED = 64
 
 
 class Abilities(NamedTuple):
@@ -47,9 +48,21 @@ def abilities_of(device: str) -> Abilities | None:
 
 def _formats(handle: int, buffer_type: int) -> Iterator[str]:
     with contextlib.suppress(OSError):  # An error ends the list.
-        for index in range(_MAX_FORMATS):
+        for index in range(_MAX_LISTED):
             answer = fcntl.ioctl(handle, _ENUM_FMT, _FORMAT.pack(index, buffer_type, b""))
             yield _FORMAT.unpack(answer)[2].decode("latin-1").strip()
+
+
+def top_fps(device: str, name: str, size: tuple[int, int]) -> float:
+    """The highest rate in that format at exactly that width and height. 0 if it has none."""
+    rates = [0.0]
+    with contextlib.suppress(OSError), _opened(device) as handle:  # An error ends the list.
+        for index in range(_MAX_LISTED):
+            asked = _INTERVAL.pack(index, name.ljust(4).encode(), *size, 0, 0)
+            # A range of intervals begins with its shortest, in the place of a single one.
+            *_, seconds, frames = _INTERVAL.unpack(fcntl.ioctl(handle, _ENUM_FRAMEINTERVALS, asked))
+            rates.append(frames / seconds if seconds else 0.0)
+    return max(rates)
 
 
 def hold_frame_rate(device: str) -> None:

@@ -106,6 +106,17 @@ def test_a_speaker_that_fails_or_hangs_is_reported(tmp_path, monkeypatch, script
     speaker.close()
 
 
+def test_a_speaker_is_known_to_work_only_once_it_has_taken_sound(tmp_path, monkeypatch):
+    os.mkfifo(gate := tmp_path / "gate")
+    fake_aplay(tmp_path, monkeypatch, f"read -r _ < '{gate}'; exec cat > /dev/null")
+    with contextlib.closing(outputs.Speaker("slow to open", 2000)) as speaker:
+        for _ in range(100):
+            speaker.hold(False, 0)
+        assert not speaker.works
+        gate.write_text("open\n")
+        eventually(lambda: speaker.hold(False, 0) or speaker.works)
+
+
 def test_a_missing_aplay_names_its_package(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(BuzzerError, match="alsa-utils"):
@@ -156,7 +167,7 @@ def plays_on(output, cards, device):
 def test_the_devices_are_listed_by_name_and_kind(cards):
     cards.write_text(PI_5 + "card 1: Headphones [bcm2835 Headphones], device 0: bcm2835 Headphones [x]\n" + USB)
     assert speakers.sound_devices() == [
-        ("plughw:CARD=vc4hdmi0,DEV=0", "vc4-hdmi-0", "hdmi"),
+        ("sysdefault:CARD=vc4hdmi0", "vc4-hdmi-0", "hdmi"),
         ("plughw:CARD=Headphones,DEV=0", "bcm2835 Headphones", "other"),
         (USB_NAME, "USB2.0 Device", "usb"),
     ]

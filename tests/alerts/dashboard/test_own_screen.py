@@ -49,6 +49,14 @@ def test_a_proxy_that_adds_no_header_is_told_by_its_user(user, is_cab):
         assert is_own_screen(request(ends)) == is_cab
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to connect as other users")
+def test_of_the_system_users_only_the_kiosks_is_the_cabs():
+    with mock.patch("pwd.getpwnam", {"lidwatch-kiosk": mock.Mock(pw_uid=990)}.get):
+        for user in (990, 991):
+            with connection(user=user) as ends:
+                assert is_own_screen(request(ends)) == (user == 990)
+
+
 def test_another_machine_and_a_connection_that_has_gone_are_not():
     with connection() as ends:
         assert not is_own_screen(request(ends | {"peername": ("192.0.2.7", ends["peername"][1])}))

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
+from daemon.install.layout import HOTSPOT_ADDRESS, HOTSPOT_TOKEN
 from tests.alerts.dashboard.rig import FakeMonitor, dashboard, flood, get, stalled_tab, view
 from tests.alerts.report.story import alert, long_drive, status
 from tests.daemon.store.drives import drive, eventually, message
@@ -96,6 +97,16 @@ def test_the_cabs_own_screen_needs_no_token_but_a_proxys_visitor_and_another_sit
             ({"Origin": "http://other.example"}, 403),
         ]:
             assert get(cab, "/live", **headers).status == code, headers
+
+
+def test_the_hotspots_token_opens_it_beside_the_configs_on_an_address_that_is_yet_to_come(state):
+    second = "hotspot" * 3
+    env = os.environ | {HOTSPOT_TOKEN: second}
+    with dashboard(free_endpoint(), state, "--config", state / "config.yaml", env=env) as server:
+        listening = [each.laddr.ip for each in psutil.Process(server.pid).net_connections() if each.status == "LISTEN"]
+        assert sorted(listening) == [HOTSPOT_ADDRESS, "127.0.0.1"]
+        cookies = {get(server.url, f"/?token={each}").headers["Set-Cookie"].split(";")[0] for each in (TOKEN, second)}
+        assert [get(server.url, "/live", Cookie=each).status for each in (*cookies, "")] == [200, 200, 401]
 
 
 def test_a_service_that_lost_its_token_to_a_mistake_shows_only_the_cab_and_says_so(tmp_path):

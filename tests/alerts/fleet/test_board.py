@@ -90,6 +90,20 @@ def test_no_garbled_field_breaks_the_page(data):
     assert "<bdi>van</bdi>" in rows.render(view=board.view(0), now=0, chosen="", search="")
 
 
+def test_vehicles_are_found_by_their_build_also_when_the_monitor_is_down():
+    board = Board(150)
+    for name, monitor, build in (
+        ("a", "online", "20300501-abc"),
+        ("b", "offline", "20300501-abc"),
+        ("c", "online", None),
+    ):
+        board.hear(name, "status", json.dumps({"monitor": monitor, "alerts": [], "build": build}).encode(), 0)
+    assert [(each.id, each.status.build) for each in board.view(0, search="20300501").vehicles] == [
+        ("a", "20300501-abc"),
+        ("b", "20300501-abc"),
+    ]
+
+
 def test_clearing_both_topics_removes_a_vehicle():
     board = board_of(van=payload())
     board.hear("van", "status", b"", 1)

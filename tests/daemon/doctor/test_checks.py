@@ -10,6 +10,7 @@ from alerts.buzzer.settings import BuzzerSettings
 from daemon.config import Config
 from daemon.doctor import board, services, speed, view
 from daemon.doctor.looking import Look, look_at
+from daemon.notify import SOUNDS_ON
 from daemon.store.settings import StorageSettings
 from vision.drawing import draw_driver
 from vision.settings import VisionSettings
@@ -124,8 +125,27 @@ def test_a_bad_database_is_named_and_left_as_it_is(tmp_path):
 
 def test_a_line_is_tried_unless_the_service_holds_it(tmp_path):
     settings = BuzzerSettings(chip=tmp_path / "gpiochip9")
-    assert "buzzer.chip" in board.check_buzzer(settings, in_service=False).cure
-    assert board.check_buzzer(settings, in_service=True).verdict == "ok"
+    assert "buzzer.chip" in board.check_buzzer(settings).cure
+    # A service is active for a moment before its output fails.
+    assert "buzzer.chip" in board.check_buzzer(settings, "Listening to it").cure
+    assert board.check_buzzer(settings, f"Listening to it{SOUNDS_ON}line GPIO17").verdict == "ok"
+
+
+@pytest.mark.parametrize(
+    ("device", "used", "verdict"),
+    [("auto", "'plughw:CARD=U'", "ok"), ("auto", "line GPIO17", "warn"), ("hw:9", "'default'", "warn")],
+)
+def test_a_service_that_holds_another_output_than_the_configs_is_not_ok(device, used, verdict):
+    finding = board.check_buzzer(BuzzerSettings(output="speaker", speaker_device=device), f"Listening{SOUNDS_ON}{used}")
+    assert (finding.verdict, used in finding.text) == (verdict, True)
+
+
+@pytest.mark.parametrize(
+    ("status", "verdict"), [({"build": "checkout"}, "ok"), ({"build": "20300101-0123abc"}, "warn"), ({}, "warn")]
+)
+def test_a_monitor_of_another_build_is_pointed_out(status, verdict):
+    finding = services.check_build(services.Heard({"simulated": False, **status}, 1.0))
+    assert (finding.verdict, status.get("build", "an earlier build") in finding.text) == (verdict, True)
 
 
 @pytest.mark.parametrize(
@@ -136,6 +156,7 @@ def test_a_line_is_tried_unless_the_service_holds_it(tmp_path):
         ("lidwatch", "enabled", "inactive", 0, ["warn"]),
         ("lidwatch", "disabled", "active", 0, ["FAIL"]),
         ("lidwatch-buzzer", "enabled", "activating", 9, ["FAIL"]),
+        ("lidwatch-buzzer", "enabled", "activating", 0, ["warn"]),
         ("lidwatch-mqtt", "disabled", "inactive", 0, []),
     ],
 )

@@ -22,8 +22,8 @@ class Board:
         monkeypatch.setattr(v4l2, "_opened", self._open)
         monkeypatch.setattr(v4l2, "fcntl", SimpleNamespace(ioctl=self._ioctl))
 
-    def plug(self, number, name, port, index=0, bits=PICTURES, formats=("MJPG", "YUYV")):
-        """With no `bits`, this user may not open it."""
+    def plug(self, number, name, port, index=0, bits=PICTURES, formats=("MJPG", "YUYV"), rates=None):
+        """With no `bits`, this user may not open it. `rates` has a list for each format, width and height."""
         node = self._root / port / f"video{number}"
         node.mkdir(parents=True, exist_ok=True)
         (node / "name").write_text(f"{name}\n")
@@ -31,7 +31,7 @@ class Board:
         (node / "device").unlink(missing_ok=True)
         (node / "device").symlink_to(node.parent)
         (self.sysfs / node.name).symlink_to(node)
-        self._nodes[f"/dev/{node.name}"] = bits and (bits, formats)
+        self._nodes[f"/dev/{node.name}"] = bits and (bits, formats, rates or {})
 
     def unplug(self, *numbers):
         for number in numbers:
@@ -44,12 +44,17 @@ class Board:
         return contextlib.nullcontext(device)
 
     def _ioctl(self, device, request, argument):
-        bits, formats = self._nodes[device]
+        bits, formats, rates = self._nodes[device]
         assert len(argument) == request >> 16 & 0x3FFF
         if request & 0xFF == 0:
             return struct.pack("16s32s32sIII12x", b"uvcvideo", b"", b"", 0, 0x84A00001, bits)
         if request & 0xFF == 28:
             return self.controls.append((device, *struct.unpack("Ii", argument)))
+        if request & 0xFF == 75:
+            index, name, *size = struct.unpack_from("I4sII", argument)
+            if index >= len(listed := rates.get((name.decode(), *size), ())):
+                raise OSError(errno.EINVAL, "Invalid argument")
+            return argument[:16] + struct.pack("III24x", 1, 1000, round(1000 * listed[index]))
         index, buffer_type = struct.unpack_from("II", argument)
         if index >= len(formats) or buffer_type != 1:
             raise OSError(errno.EINVAL, "Invalid argument")
@@ -63,9 +68,18 @@ parser = argparse.ArgumentParser(allow_abbrev=False)
 for name, default in dict(camera=0, timeout=5000, width=0, height=0, framerate=30.0, codec="h264", quality=50).items():
     parser.add_argument("--" + name, default=default, type=type(default))
 parser.add_argument("--output")
+parser.add_argument("--mode")
+parser.add_argument("--lens-position", type=float)
+parser.add_argument("--list-cameras", action="store_true")
 parser.add_argument("--nopreview", action="store_true")
 parser.add_argument("--flush", action="store_true")
 asked, here = parser.parse_args(), pathlib.Path(sys.argv[0]).parent
+if asked.list_cameras:
+    print("0 : imx219 [3280x2464 10-bit RGGB] (/base/soc/i2c0mux/i2c@1/imx219@10)")
+    print("    Modes: 'SRGGB10_CSI2P' : 640x480 [206.65 fps - (1000, 752)/1280x960 crop]")
+    print("                             1640x1232 [41.85 fps - (0, 0)/3280x2464 crop]")
+    sys.exit()
+assert asked.camera or (asked.mode, asked.lens_position) == ("1640:1232:10", 1.43)
 assert (asked.codec, asked.timeout, asked.output, asked.nopreview, asked.flush) == ("mjpeg", 0, "-", True, True)
 with (here / "pids").open("a") as pids:
     print(os.getpid(), file=pids)

@@ -1,0 +1,41 @@
+"""Scenarios on an emulated board. Run them with .ci/board. The tests of a file share one board, in their order."""
+
+import pytest
+
+from tests.board import images
+from tests.board.cab import Cab, draw_scenes
+
+
+def pytest_addoption(parser):
+    parser.addoption("--release", metavar="COMMIT", help="test that commit's install, not this checkout's bundle")
+
+
+@pytest.fixture(scope="module")
+def disk(request):
+    commit = request.config.getoption("--release")
+    return images.released(commit) if commit else images.installed()
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """The board finds this folder at /mnt/files."""
+    draw_scenes(folder := tmp_path_factory.mktemp("files"))
+    folder.chmod(0o755)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def cab(disk, files, tmp_path_factory):
+    with images.guest_on(disk, tmp_path_factory.mktemp("board"), shared={"files": files}) as guest:
+        cab = Cab(guest)
+        cab.configure("lidwatch-buzzer")
+        yield cab
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed and report.when == "call" and (cab := item.funcargs.get("cab")):
+        journal = cab.guest.attempt("journalctl -b -o short-monotonic | grep -v qemu-ga | tail -n 60").stdout
+        report.sections.append(("The board's journal", journal))
+    return report
