@@ -115,14 +115,14 @@ link_commands() {
 }
 
 # An older install has its environment in the folder itself.
-if [ -d "$home/bin" ] && [ ! -L "$home/bin" ]; then older=yes; else older=; fi
+if [ -f "$home/pyvenv.cfg" ] && [ ! -L "$home/pyvenv.cfg" ]; then older=yes; else older=; fi
 # Before the services restart, as an edited unit may name this link.
 [ -n "$older" ] || link_commands
 "$venv/bin/lidwatch" install 9<&-
 
 # The services now run the new one.
 if [ -n "$older" ]; then
-    (cd "$home" && rm -rf include lib lib64 share pyvenv.cfg bin)
+    (cd "$home" && rm -rf bin include lib lib64 share pyvenv.cfg)
     link_commands
 fi
 for old in "$home"/venv-*; do

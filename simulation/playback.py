@@ -15,9 +15,12 @@ FATIGUE_OR_CLOSURE = {"fatigue_forecast", "drowsy", "microsleep", "sleep", "unre
 
 
 def messages_of(
-    observations: Iterable[Observation], config: Config | None = None, speed_log: Path | None = None
+    observations: Iterable[Observation],
+    config: Config | None = None,
+    speed_log: Path | None = None,
+    until: Container[str] = (),
 ) -> list[Message]:
-    """All that the pipeline publishes, frame by frame as it would live."""
+    """All that the pipeline publishes, frame by frame as it would live. An alert of a kind in `until` ends it."""
     config = config or Config()
     messages: list[Message] = []
     with ExitStack() as stack:
@@ -26,7 +29,10 @@ def messages_of(
             stack.enter_context(closing(vehicle))
         pipeline = Pipeline(config, InlineForecasting(config.forecast), messages.append, vehicle=vehicle)
         for seen in observations:
+            before = len(messages)
             pipeline.observe(seen)
+            if any(each["topic"] == "alert" and each["kind"] in until for each in messages[before:]):
+                break
         pipeline.finish()
     return messages
 

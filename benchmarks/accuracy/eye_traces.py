@@ -12,9 +12,9 @@ def under(trace, line):
     return runs((t, ear is not None and ear < line) for t, ear in trace)
 
 
-def lidwatch(trace):
+def lidwatch(trace, until=()):
     """Blinks as (first t, last t), and the number of fatigue and closure alerts."""
-    messages = messages_of(Observation(t, ear) for t, ear in trace)
+    messages = messages_of((Observation(t, ear) for t, ear in trace), until=until)
     blinks = [(m["start"], m["start"] + m["duration"] - FRAME_S) for m in messages if m["topic"] == "blink"]
     return blinks, len(raised(messages, FATIGUE_OR_CLOSURE))
 

@@ -41,7 +41,8 @@ def check(target: Target, dashboard: DashboardSettings) -> None:
         raise UserError("the kiosk would ask for the token at each boot; set dashboard.cab_needs_token to false")
 
 
-def place(target: Target, port: int) -> None:
+def place(target: Target, port: int, enable: bool) -> None:
+    """Without `enable`, a service that the owner has disabled stays so."""
     launcher = shipped("systemd/lidwatch-kiosk.sh").read_bytes().replace(b"\nport=8556\n", b"\nport=%d\n" % port)
     target.write(_LAUNCHER, launcher, mode=0o755)
     if _boots_to_desktop(target):
@@ -52,8 +53,7 @@ def place(target: Target, port: int) -> None:
     target.remove(_AUTOSTART)
     target.write(_USERS, shipped("systemd/lidwatch-kiosk.sysusers").read_bytes())
     target.make_users(_USERS)
-    # Only a new unit is enabled, so that an upgrade keeps the owner's choice.
-    if not target.has(_UNIT):
+    if enable or not target.has(_UNIT):
         target.link(_ENABLED, _UNIT)
     target.write(_UNIT, shipped(f"systemd/{layout.KIOSK}").read_bytes())
 

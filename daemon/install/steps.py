@@ -28,11 +28,11 @@ def install(target: Target, with_kiosk: bool = False, with_hotspot: bool = False
         port, keys = _dashboard_of(target).port, hotspot.fresh_keys()
     _place_services(target, command)
     if with_kiosk:
-        kiosk.place(target, _dashboard_of(target).port)
+        kiosk.place(target, _dashboard_of(target).port, enable=True)
     elif kiosk.is_installed(target):
         # With a mistake in the config, it stays as it is.
         with contextlib.suppress(UserError):
-            kiosk.place(target, _dashboard_of(target).port)
+            kiosk.place(target, _dashboard_of(target).port, enable=False)
     if with_hotspot:
         hotspot.place(target, keys)
     if not target.is_running:

@@ -1,11 +1,13 @@
 """The accuracy that docs/accuracy.md reports, held as floors."""
 
+import functools
+
 import pytest
 
 from benchmarks.accuracy import blinks, closures, conditions, counts, eye_traces, videos
 from benchmarks.drives.runs import clip_labels
 from benchmarks.drives.scoring import alarms_in, score
-from simulation.playback import messages_of
+from simulation.playback import FATIGUE_OR_CLOSURE, messages_of
 from simulation.sources import DATA
 from training.labelled_traces import count_matches
 
@@ -53,7 +55,8 @@ def test_blinks_of_awake_people_are_found_with_no_alert(data):
 
 
 def test_most_impaired_people_get_an_alert_and_at_most_one_rested_one_does(data):
-    groups = eye_traces.score_vigilance(data, eye_traces.lidwatch, ("impaired", "rested"))
+    to_the_first_alert = functools.partial(eye_traces.lidwatch, until=FATIGUE_OR_CLOSURE)
+    groups = eye_traces.score_vigilance(data, to_the_first_alert, ("impaired", "rested"))
     assert (len(groups["impaired"]), len(groups["rested"])) == (16, 7)
     assert sum(groups["impaired"]) >= 13 and sum(groups["rested"]) <= 1
 

@@ -10,6 +10,11 @@ def pytest_addoption(parser):
     parser.addoption("--release", metavar="COMMIT", help="test that commit's install, not this checkout's bundle")
 
 
+def pytest_collection_modifyitems(items):
+    """The upgrade takes longest, and builds a disk of its own while the others wait for theirs."""
+    items.sort(key=lambda item: item.path.name != "test_upgrade.py")
+
+
 @pytest.fixture(scope="module")
 def disk(request):
     commit = request.config.getoption("--release")

@@ -44,11 +44,13 @@ def test_the_monitors_memory_is_locked_inside_the_sandbox(cab):
 
 
 def test_an_unplugged_camera_is_announced_and_found_again(cab):
+    # The buzzer would hold off a fault that it has sounded in the last 30 s.
+    cab.run("systemctl restart lidwatch-buzzer")
     cab.guest.stop("camera")
     cab.unplug_camera()
     fault = cab.status_that(lambda status: "camera_fault" in alerts_in(status), within_s=4)
     cab.during(2, "status")
-    assert cab.beeps_s(since=fault["at"] - 2)
+    assert cab.beeps_s(since=fault["at"] - 0.1) == pytest.approx([0.2] * 3, abs=0.05)
     cab.plug_camera_in()
     cab.guest.start("camera", "bash /mnt/inside/camera.sh")
     cab.status_that(lambda status: status["eyes"] == "open" and "camera_fault" not in alerts_in(status), within_s=40)

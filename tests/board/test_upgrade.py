@@ -40,7 +40,7 @@ def test_an_upgrade_keeps_the_drives_the_config_and_the_owners_choices(cab, file
     cab.run("systemctl disable --now lidwatch-dashboard")
     export = "lidwatch export alerts --driver Zoë; lidwatch export intervals --driver Zoë"
     stored, config, old = cab.run(export), cab.run(f"cat {CONFIG}"), cab.run("readlink /opt/lidwatch/bin")
-    assert ",sleep," in stored
+    assert '"sleep","critical"' in stored
     assert "build" not in cab.status_that(lambda status: status["driver"] == "Zoë")
 
     images.install_bundle(cab.guest, stick)

@@ -9,4 +9,4 @@ for node in /sys/class/video4linux/*; do
 done
 v4l2-ctl --device "$camera" --set-ctrl loop_video=1,osd_text_mode=2
 v4l2-ctl --device "$output" --set-fmt-video-out width=720,height=576,pixelformat=YUYV
-while cat /run/scene; do :; done | v4l2-ctl --device "$output" --stream-out-mmap --stream-from -
+while cat /run/scene; do :; done | v4l2-ctl --device "$output" --stream-out-mmap --stream-from - --silent

@@ -80,6 +80,15 @@ def test_the_kiosk_follows_the_system_from_its_desktop_to_its_console(install, t
     assert not (tmp_path / AUTOSTART).exists()
 
 
+def test_a_disabled_kiosk_stays_so_until_it_is_asked_for_again(install, tmp_path):
+    install("--kiosk", has=LITE)
+    (tmp_path / ENABLED).unlink()
+    install()
+    assert not os.path.lexists(tmp_path / ENABLED)
+    install("--kiosk")
+    assert os.path.lexists(tmp_path / ENABLED)
+
+
 def test_each_can_be_removed_alone_and_uninstall_removes_both(install, tmp_path):
     for gone, kept in (("kiosk", "hotspot"), ("hotspot", "kiosk")):
         install("--kiosk", "--hotspot", has=LITE)
