@@ -58,8 +58,10 @@ class Frame(NamedTuple):
 def _from_yuyv(data: Image, grey: bool) -> Image:
     if not grey:
         return cast(Image, cv2.cvtColor(data, cv2.COLOR_YUV2BGR_YUYV))
+    # The low byte of each pair. This takes a sixth of the time that OpenCV does.
+    luma = data.view("<u2")[..., 0].astype(np.uint8)
     # Stretched as the colours are, or the tracker would see the light change between the two.
-    luma, gain = cv2.cvtColor(data, cv2.COLOR_YUV2GRAY_YUYV), 255 / (_VIDEO_WHITE - _VIDEO_BLACK)
+    gain = 255 / (_VIDEO_WHITE - _VIDEO_BLACK)
     return cast(Image, cv2.addWeighted(luma, gain, luma, 0, -gain * _VIDEO_BLACK, dst=luma))
 
 

@@ -38,7 +38,7 @@ def check_camera(source: str, look: Look) -> Finding:
     text = f"{look.device}{f' ({model})' if model else ''}: {width}x{height} at {look.fps:.1f} fps"
     if look.fps < 0.5:
         return Finding("FAIL", "camera", f"{text}; the picture is frozen", "replug it, or try another cable or port")
-    cure = "add light, as cameras slow down in the dark, or lower camera.width and camera.height"
+    cure = "add light, as cameras slow down in the dark; or try camera.format: mjpg, or a lower camera.width and height"
     return check_rate("camera", look.fps, text, cure)
 
 

@@ -1,5 +1,6 @@
 """Opening a V4L2 camera in the format that costs least. Decoding JPEG takes about as long as all the analysis."""
 
+import math
 import os
 from typing import Any
 
@@ -15,6 +16,8 @@ _COMPRESSED = "MJPG"
 _UNCOMPRESSED = {"YUYV": (2,), "GREY": ()}
 # 29.97 will do for 30.
 _NEARLY = 0.99
+# Frames in a row. A lost USB packet spoils one, as does the start of many a camera.
+_MOST_CUT_SHORT = 15
 
 
 def formats_to_try(device: str, settings: CameraSettings) -> list[str]:
@@ -34,10 +37,11 @@ class Webcam:
     def __init__(self, device: str, settings: CameraSettings, formats: list[str]) -> None:
         self._device, self._settings, self._untried = resolve(device), settings, list(formats)
         os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", str(_DEVICE_LIMIT_S))
+        self._is_given_up, self._cut_short = False, 0
         self._open_next()
 
     def _open_next(self) -> None:
-        name = self._untried.pop(0)
+        name, self._is_given_up, self._cut_short = self._untried.pop(0), False, 0
         self._capture = capture = cv2.VideoCapture(self._device, cv2.CAP_V4L2)
         # The format comes first, as it decides which sizes and rates there are.
         capture.set(cv2.CAP_PROP_FOURCC, code := cv2.VideoWriter.fourcc(*name))
@@ -53,20 +57,23 @@ class Webcam:
                 self._shape = (int(height), int(width), *_UNCOMPRESSED[name])
 
     def read(self) -> tuple[bool, Any]:
-        ok, data = self._capture.read()
-        if ok and self._shape:
-            try:
-                data = data.reshape(self._shape)
-            except ValueError:
-                ok = False
-        if ok:
-            self._untried.clear()
-        elif self._untried:
-            # A bus that is shared with other devices may have no room for it.
+        if self._is_given_up:
+            # A call of its own, so that no one call waits on the driver twice.
             self._capture.release()
             self._open_next()
             return True, None
-        return ok, data
+        ok, data = self._capture.read()
+        if ok and self._shape:
+            if data.size != math.prod(self._shape):
+                self._cut_short += 1
+                ok, data = self._cut_short <= _MOST_CUT_SHORT, None
+            else:
+                self._cut_short, data = 0, data.reshape(self._shape)
+        if ok and data is not None:
+            self._untried.clear()
+        # A bus that is shared with other devices may have no room for it.
+        self._is_given_up = not ok and bool(self._untried)
+        return ok or self._is_given_up, data
 
     def release(self) -> None:
         self._capture.release()

@@ -13,6 +13,7 @@ from vision.drawing import draw_driver
 from vision.frames import Frame
 from vision.settings import CameraSettings
 
+CUT_SHORT = np.zeros((1, 1000), np.uint8)
 USB_2 = {("YUYV", 640, 480): [15, 29.97], ("YUYV", 1280, 720): [10], ("GREY", 640, 480): [30]}
 
 
@@ -52,17 +53,20 @@ def sends(monkeypatch):
     return frames
 
 
-@pytest.mark.parametrize("yuyv", [[], [np.zeros((1, 1000), np.uint8)]], ids=["no room on the bus", "another size"])
+@pytest.mark.parametrize("yuyv", [[], [CUT_SHORT] * 99], ids=["no room on the bus", "all cut short"])
 def test_mjpg_takes_over_if_uncompressed_gives_no_frame(sends, yuyv):
     sends.update(YUYV=yuyv, MJPG=["a JPEG"])
     camera = webcam.Webcam("/dev/video0", CameraSettings(), ["YUYV", "MJPG"])
-    assert [camera.read() for _ in range(3)] == [(True, None), (True, "a JPEG"), (False, None)]
+    assert [read for _ in range(20) if (read := camera.read())[1]] == [(True, "a JPEG")]
+    assert camera.read() == (False, None)
 
 
-def test_a_camera_that_has_worked_and_then_fails_is_not_moved_to_mjpg(sends):
-    sends.update(YUYV=[np.zeros((1, 640 * 480 * 2), np.uint8)], MJPG=["a JPEG"])
+def test_neither_a_spoilt_frame_nor_a_pulled_plug_moves_a_camera_to_mjpg(sends):
+    sends.update(YUYV=[CUT_SHORT, np.zeros((1, 640 * 480 * 2), np.uint8)] * 20, MJPG=["a JPEG"])
     camera = webcam.Webcam("/dev/video0", CameraSettings(), ["YUYV", "MJPG"])
-    assert camera.read()[1].shape == (480, 640, 2)
+    for _ in range(20):
+        assert camera.read() == (True, None)
+        assert camera.read()[1].shape == (480, 640, 2)
     assert camera.read() == (False, None)
 
 
