@@ -62,6 +62,7 @@ class Webcam:
             self._capture.release()
             self._open_next()
             return True, None
+        data: Any
         ok, data = self._capture.read()
         if ok and self._shape:
             if data.size != math.prod(self._shape):
