@@ -123,7 +123,7 @@ class Policy:
             *closures.items(),
             ("unresponsive", closures.get("unresponsive", unheeded)),
             ("distraction", distraction),
-            ("headway_low", Call("warning", "Too close. Drop back") if seen.headway_low else None),
+            ("headway_low", Call("warning", "Keep your distance!") if seen.headway_low else None),
             ("camera_fault", Call("warning", fault) if fault else None),
             ("eyes_not_visible", unseen),
             ("drowsy", self._drowsy(seen.drowsiness)),

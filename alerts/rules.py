@@ -80,7 +80,7 @@ class ClosureRule:
         if seen.unexcused_s + SLACK_S >= settings.microsleep_s and seen.moving and "microsleep" not in calls:
             again = t - self._cleared_t < _MICROSLEEP_REPEATS_WITHIN_S
             calls["microsleep"] = (
-                Call("critical", "Eyes shut again! Stop and rest") if again else Call("warning", "Open your eyes!")
+                Call("critical", "Open your eyes! Stop and rest") if again else Call("warning", "Open your eyes!")
             )
         # Lids that stay low are a closure that is believed later.
         shut_s = max(self._shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + SLACK_S

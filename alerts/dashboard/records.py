@@ -55,6 +55,7 @@ class Finding(Record, frozen=True):
     verdict: Literal["ok", "warn", "FAIL"]
     text: str
     advice: str = ""
+    brief: str = ""
 
 
 class Aim(Record, frozen=True):

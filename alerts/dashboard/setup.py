@@ -25,6 +25,7 @@ def setup_view(check: Check, buzzer: Answer | None, language: Language, now: flo
         "aim": aim and aim.model_dump(),
         "verdict": verdict,
         "advice": language.show(advice),
+        "findings": [(each.verdict, language.show(each.brief or each.text)) for each in aim.findings] if aim else [],
         "look": language.show(_LOOKS[aim.look]) if aim and aim.look in _LOOKS else "",
         "step": progress.step,
         "share": progress.share,

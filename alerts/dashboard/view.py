@@ -13,13 +13,13 @@ from alerts.report.drive import BLIND
 from alerts.report.records import Alert, Forecast, Status
 from alerts.report.words import KMH_IN, SpeedUnit, kind_name, length
 
-# An icon from index.html, and few enough words for one glance.
+# An icon from index.html, and few enough words for one glance. Where the driver must act now, they say how.
 _HEADLINES = {
-    "unresponsive": ("eye-shut", "Wake up!"),
-    "sleep": ("eye-shut", "Wake up!"),
-    "microsleep": ("eye-shut", "Eyes shut"),
+    "unresponsive": ("eye", "Wake up!"),
+    "sleep": ("eye", "Wake up!"),
+    "microsleep": ("eye", "Open your eyes!"),
     "distraction": ("road", "Look ahead"),
-    "headway_low": ("car", "Too close"),
+    "headway_low": ("car", "Keep your distance!"),
     "camera_fault": ("camera-off", "Camera fault"),
     "eyes_not_visible": ("eye-off", "Eyes not seen"),
     "drowsy": ("cup", "Drowsy"),

@@ -39,7 +39,7 @@ def _catalogue(code: Code) -> dict[str, str]:
 def _patterns(code: Code) -> list[tuple[re.Pattern[str], str]]:
     def pattern(english: str) -> re.Pattern[str]:
         parts = enumerate(_SLOT.split(english))
-        return re.compile("".join(f"(?P<{part}>{_SLOTS[part]})" if i % 2 else re.escape(part) for i, part in parts))
+        return re.compile("".join(f"({_SLOTS[part]})" if i % 2 else re.escape(part) for i, part in parts))
 
     return [(pattern(english), text) for english, text in _catalogue(code).items() if _SLOT.search(english)]
 
@@ -70,8 +70,8 @@ class Language:
             return self._amount(text, aloud)
         for pattern, translation in _patterns(self.code):
             if match := pattern.fullmatch(text):
-                for slot, amount in match.groupdict().items():
-                    translation = translation.replace(f"{{{slot}}}", self._amount(amount, aloud))
+                for amount in match.groups():
+                    translation = _SLOT.sub(self._amount(amount, aloud), translation, count=1)
                 return translation
         return None
 

@@ -39,7 +39,7 @@ _TEST_BUTTON_S = 10.0
 _TEST_WORDS = {
     sounds.MICROSLEEP: "Open your eyes!",
     sounds.DISTRACTION: "Eyes on the road",
-    sounds.TOO_CLOSE: "Too close. Drop back",
+    sounds.TOO_CLOSE: "Keep your distance!",
 }
 
 

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
 
     console = Console(soft_wrap=True)
     verdicts: Counter[str] = Counter()
-    for verdict, topic, text, cure, _ in examine(args):
+    for verdict, topic, text, cure, *_ in examine(args):
         verdicts[verdict] += 1
         console.print(Text.assemble((f"{verdict:<6}", _STYLES[verdict]), (f"{topic:<9}", "bold"), text))
         if cure:

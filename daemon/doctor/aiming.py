@@ -12,6 +12,7 @@ from vision.observation import Observation
 
 if TYPE_CHECKING:
     from daemon.doctor.sights import Sight
+    from daemon.doctor.upright import Upright
     from vision.feed import Picture
 
 _EVERY_S = 0.5
@@ -31,6 +32,8 @@ class Aiming:
         self._looks: deque[tuple[float, int, Sight | None]] = deque(maxlen=_LOOKS)
         self._t = self._due_t = 0.0
         self._frames = 0
+        self._camera = config.camera
+        self._upright: Upright | None = None
 
     def update(self, seen: Observation, state: DriverState) -> dict[str, Any] | None:
         """Take each frame. Gives the message's fields when one is due, or the rule has changed its mind."""
@@ -52,13 +55,15 @@ class Aiming:
 
     def _look(self, seen: Observation, picture: "Picture") -> dict[str, Any]:
         # Imported here, so that a trace does not wait for OpenCV.
-        from daemon.doctor import face, sights
+        from daemon.doctor import face, sights, upright
 
         image, points = picture
         self._looks.append((seen.t, self._frames, None if points is None else sights.sight_of(seen, points, image)))
         # A face that has gone is not reported from memory.
         found = [] if points is None else [sight for _, _, sight in self._looks if sight]
-        findings = list(face.check_sights(found, len(self._looks), image))
+        self._upright = self._upright or upright.Upright(self._camera)
+        self._upright.see(seen.t, image, points)
+        findings = self._upright.findings() or list(face.check_sights(found, len(self._looks), image))
         first_t, first_frames, _ = self._looks[0]
         if seen.t - first_t >= 2 * _EVERY_S:
             fps = (self._frames - first_frames) / (seen.t - first_t)

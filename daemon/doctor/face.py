@@ -7,6 +7,7 @@ from statistics import median
 from daemon.doctor.findings import Finding
 from daemon.doctor.sights import Sight
 from vision.frames import Image
+from vision.observation import Face
 
 # A quick blink lasts about 0.1 s, so under 10 fps many fall between frames.
 GOOD_FPS, LEAST_FPS = 15, 10
@@ -20,6 +21,7 @@ _MOST_ANGLE_DEG = 30
 AIM = "sit as when driving, and aim the camera with the dashboard's Set-up, or 'lidwatch doctor --picture aim.png'"
 _MORE_LIGHT = "for the night, use a camera with infrared LEDs"
 _LESS_LIGHT = "move the camera so that neither the sun nor its own LEDs reflect into it"
+_NO_FACE = "No face is found"
 _POINT = "Point the camera at the face"
 _TOO_DARK = "Too dark: add infrared light"
 _TOO_BRIGHT = "Glare: turn the camera from the light"
@@ -51,10 +53,11 @@ _HIDDEN = {
 
 
 def check_rate(topic: str, fps: float, text: str, cure: str) -> Finding:
+    brief = f"Frames a second: {fps:.0f}"
     if round(fps) >= GOOD_FPS:
-        return Finding("ok", topic, text)
+        return Finding("ok", topic, text, brief=brief)
     text = f"{text}; blinks need {GOOD_FPS}"
-    return Finding("warn" if round(fps) >= LEAST_FPS else "FAIL", topic, text, cure, "Too few frames a second")
+    return Finding("warn" if round(fps) >= LEAST_FPS else "FAIL", topic, text, cure, "Too few frames a second", brief)
 
 
 def check_sights(sights: list[Sight], pictures: int, image: Image) -> Iterator[Finding]:
@@ -62,52 +65,63 @@ def check_sights(sights: list[Sight], pictures: int, image: Image) -> Iterator[F
     if not sights:
         if image[::8, ::8].mean() < _GOOD_BRIGHTNESS:
             cure = f"uncover the lens; {_MORE_LIGHT}"
-            yield Finding("FAIL", "face", "none is found, and the picture is dark", cure, _TOO_DARK)
+            yield Finding("FAIL", "face", "none is found, and the picture is dark", cure, _TOO_DARK, _NO_FACE)
         else:
-            yield Finding("FAIL", "face", "none is found", f"{AIM}; check camera.rotate_deg and vision.seat", _POINT)
+            cure = f"{AIM}; check camera.rotate_deg and vision.seat"
+            yield Finding("FAIL", "face", "none is found", cure, _POINT, _NO_FACE)
         return
-    yield from (_check_place(sights, pictures), _check_size(sights), _check_light(sights), _check_angle(sights))
+    yield from (_check_place(sights, pictures), _check_size(sights), _check_light(sights))
+    # A face that is too far away has no pose.
+    if faces := [sight.seen.face for sight in sights if sight.seen.face]:
+        yield _check_angle(faces)
 
 
 def _check_place(sights: list[Sight], pictures: int) -> Finding:
     share = len(sights) / pictures
     text = f"found in {share:.0%} of frames"
     if median(sight.room for sight in sights) < 0:
-        return Finding("warn", "face", f"{text}, but cut off by the picture's edge", AIM, _POINT)
-    return Finding("ok", "face", text) if share >= GOOD_SHARE else Finding("warn", "face", text, AIM, _POINT)
+        return Finding("warn", "face", f"{text}, but cut off by the picture's edge", AIM, _POINT, "The face is cut off")
+    brief = f"Face found in {100 * share:.0f}% of frames"
+    if share >= GOOD_SHARE:
+        return Finding("ok", "face", text, brief=brief)
+    return Finding("warn", "face", text, AIM, _POINT, brief)
 
 
 def _check_size(sights: list[Sight]) -> Finding:
     span_px = median(sight.span_px for sight in sights)
     text = f"the eyes span {span_px:.0f} px; {_GOOD_SPAN_PX} or more is good"
+    brief = f"Eye span: {span_px:.0f} pixels"
     if round(span_px) >= _GOOD_SPAN_PX:
-        return Finding("ok", "size", text)
+        return Finding("ok", "size", text, brief=brief)
     cure = "move the camera closer, or raise camera.width and camera.height"
-    return Finding("warn" if span_px >= _LEAST_SPAN_PX else "FAIL", "size", text, cure, _CLOSER)
+    return Finding("warn" if span_px >= _LEAST_SPAN_PX else "FAIL", "size", text, cure, _CLOSER, brief)
 
 
 def _check_light(sights: list[Sight]) -> Finding:
     hidden = Counter(sight.seen.hidden for sight in sights if sight.seen.ear is None)
     if hidden.total() > len(sights) / 2:
         reason, cure, advice = _HIDDEN.get(hidden.most_common(1)[0][0], ("they are out of view", AIM, _POINT))
-        return Finding("FAIL", "light", f"the eyes cannot be read: {reason}", cure, advice)
+        return Finding("FAIL", "light", f"the eyes cannot be read: {reason}", cure, advice, "The eyes cannot be read")
     burnt_out = median(sight.burnt_out for sight in sights)
     if burnt_out > _MOST_BURNT_OUT:
         text = f"{burnt_out:.0%} of the area around the eyes is pure white"
-        return Finding("warn", "light", text, _LESS_LIGHT, _TOO_BRIGHT)
+        return Finding(
+            "warn", "light", text, _LESS_LIGHT, _TOO_BRIGHT, f"Glare around the eyes: {100 * burnt_out:.0f}%"
+        )
     brightness = median(sight.brightness for sight in sights)
     text = f"brightness around the eyes is {brightness:.0f} of 255; {_GOOD_BRIGHTNESS} or more is good"
+    brief = f"Brightness: {brightness:.0f} of 255"
     if round(brightness) >= _GOOD_BRIGHTNESS:
-        return Finding("ok", "light", text)
-    return Finding("warn", "light", text, _MORE_LIGHT, _TOO_DARK)
+        return Finding("ok", "light", text, brief=brief)
+    return Finding("warn", "light", text, _MORE_LIGHT, _TOO_DARK, brief)
 
 
-def _check_angle(sights: list[Sight]) -> Finding:
-    faces = [sight.seen.face for sight in sights if sight.seen.face]
+def _check_angle(faces: list[Face]) -> Finding:
     yaw_deg, pitch_deg = median(face.yaw_deg for face in faces), median(face.pitch_deg for face in faces)
     height = "above" if pitch_deg > 0 else "below"
     text = f"seen from {abs(yaw_deg):.0f} degrees to the side and {abs(pitch_deg):.0f} {height}"
+    brief = f"Camera {abs(yaw_deg):.0f}° to the side, {abs(pitch_deg):.0f}° {'above' if pitch_deg > 0 else 'below'}"
     if round(max(abs(yaw_deg), abs(pitch_deg))) <= _MOST_ANGLE_DEG:
-        return Finding("ok", "angle", text)
+        return Finding("ok", "angle", text, brief=brief)
     cure = f"look at the road while this runs; mount the camera within {_MOST_ANGLE_DEG} degrees of straight ahead"
-    return Finding("warn", "angle", text, cure, "Mount the camera more in front")
+    return Finding("warn", "angle", text, cure, "Mount the camera more in front", brief)

@@ -9,3 +9,4 @@ class Finding(NamedTuple):
     text: str
     cure: str = ""
     advice: str = ""  # the cure at a glance, for the set-up view
+    brief: str = ""  # the text at a glance, in words that the catalogues have

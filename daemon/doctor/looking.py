@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from daemon.config import Config
+from daemon.doctor.findings import Finding
 from daemon.doctor.sights import Sight, sight_of
+from daemon.doctor.upright import Upright
 from daemon.recordings.videos import open_video
 from vision.camera import Camera, devices
 from vision.camera.ribbon import START_LIMIT_S
@@ -32,10 +34,11 @@ class Look:
     image: Image | None = None  # the last with a face, or else the last
     points: Points | None = None
     reasons: dict[str, str] = field(default_factory=dict)  # why a device gave no picture, if it said
+    turned: list[Finding] = field(default_factory=list)
 
 
 def look_at(source: str, config: Config) -> Look:
-    look, tracker = Look(), Tracker(config.vision)
+    look, tracker, upright = Look(), Tracker(config.vision), Upright(config.camera)
     frames = _camera_frames(source, config, look) if is_camera(source) else _file_frames(Path(source), config, look)
     with closing(frames):
         for frame in frames:
@@ -45,10 +48,12 @@ def look_at(source: str, config: Config) -> Look:
             seen = tracker.observe(frame.t, image)
             look.cpu_s += time.thread_time() - began_s
             look.pictures += 1
+            upright.see(frame.t, image, tracker.points)
             if tracker.points is not None:
                 look.sights.append(sight_of(seen, tracker.points, image))
             if tracker.points is not None or look.points is None:
                 look.image, look.points = image, tracker.points
+    look.turned = upright.findings()
     return look
 
 

@@ -45,7 +45,9 @@ def _hear(endpoint: str) -> Heard | None:
             if message["topic"] == "status":
                 status = message
             elif message["topic"] == "aim":
-                findings = tuple(Finding(*(each[name] for name in Finding._fields)) for each in message["findings"])
+                findings = tuple(
+                    Finding(*(each.get(name, "") for name in Finding._fields)) for each in message["findings"]
+                )
             else:
                 seen.append(message["eyes"] != "unknown")
     return Heard(status, sum(seen) / max(1, len(seen)), findings) if status else None

@@ -60,4 +60,4 @@ def check_monitor(source: str, heard: Heard) -> Iterator[Finding]:
 
 def check_face(look: Look) -> Iterator[Finding]:
     if look.image is not None:
-        yield from check_sights(look.sights, look.pictures, look.image)
+        yield from look.turned or check_sights(look.sights, look.pictures, look.image)

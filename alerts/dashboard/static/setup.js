@@ -35,6 +35,8 @@ export function isSounding() {
 // Null when the view is closed, or the server lost.
 export function show(setup) {
   if (setup?.step === "shut" && step === "look") sound.play("cue");
+  // The driver's eyes may still be shut.
+  if (setup?.step === "failed" && ["look", "shut", "wake"].includes(step)) sound.play("lost");
   step = setup?.step;
   draw(setup?.aim);
   $("setup").dataset.verdict = setup?.verdict ?? "";
@@ -46,9 +48,9 @@ export function show(setup) {
   $("look").dataset.zone = setup?.aim?.look ?? "";
   write("instruction", setup?.title ?? "");
   write("notes", setup?.notes.join("\n") ?? "");
-  const findings = setup?.aim?.findings ?? [];
+  const findings = setup?.findings ?? [];
   if (JSON.stringify(findings) === shownFindings) return;
   shownFindings = JSON.stringify(findings);
-  $("findings").replaceChildren(...findings.map(({ verdict, text }) =>
+  $("findings").replaceChildren(...findings.map(([verdict, text]) =>
     element("li", verdict, element("b", "", MARKS[verdict]), element("span", "", text))));
 }

@@ -76,7 +76,7 @@ def test_the_outlook_never_contradicts_the_state(kind, warn, outlook):
     ("kind", "text", "shown"),
     [
         ("sleep", "Wake up!", ""),
-        ("microsleep", "Eyes shut again! Stop and rest", "Stop and rest"),
+        ("microsleep", "Open your eyes! Stop and rest", "Stop and rest"),
         ("drowsy", "You are drowsy. Stop and rest", "Stop and rest"),
         ("camera_fault", "No picture. Check its plug", "No picture\nCheck its plug"),
         ("headway_decline", "Your gap may reach 1.0 s soon", "Your gap may reach 1.0 s soon"),

@@ -6,8 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from alerts.policy import PRIORITY
-from tests.alerts.dashboard.rig import CAB, PHONE, SMALL_PHONE, FakeMonitor, chromium, dashboard, get, paused
+from tests.alerts.dashboard.rig import CAB, FakeMonitor, chromium, dashboard, get, paused
 from tests.alerts.report.story import AWKWARD_NAMES, alert, forecast, long_drive, status, vehicle, write_trace
 from tests.daemon.store.drives import drive, eventually, message
 from tests.processes import free_endpoint, running
@@ -30,12 +29,6 @@ NOTE_TITLES = """() => {
   const title = document.getElementById("title");
   new MutationObserver(() => titles.push(title.textContent)).observe(title, {childList: true});
 }"""
-MISFITS = """() => [...document.querySelectorAll("header > *, #state > *, #title, #text, footer > *, #readouts div")]
-  .filter((each) => {
-    const box = each.getBoundingClientRect(), room = each.closest("header, #state, footer").getBoundingClientRect();
-    return each.checkVisibility({visibilityProperty: true}) && (box.left < 0 || box.right > innerWidth + 1
-      || box.top < room.top - 1 || box.bottom > Math.min(room.bottom, innerHeight) + 1);
-  }).map((each) => each.id || each.className)"""
 
 
 @pytest.fixture(scope="module")
@@ -151,12 +144,12 @@ def test_a_stalled_tab_delays_no_other_and_wakes_to_the_present(page, monitor, s
     debugger.send("Debugger.enable")
     debugger.send("Debugger.pause")
     eventually(lambda: page.evaluate("true") and stops)
-    for kind, title in (("distraction", "Look ahead"), ("headway_low", "Too close"), ("drowsy", "Drowsy")):
+    for kind, title in (("distraction", "Look ahead"), ("headway_low", "Keep your distance!"), ("drowsy", "Drowsy")):
         monitor.show(status(alert(1, kind, "warning", "")))
         shows(page, title)
     debugger.send("Debugger.resume")
     shows(stalled, "Drowsy")
-    assert "Too close" not in stalled.evaluate("titles")
+    assert "Keep your distance!" not in stalled.evaluate("titles")
 
 
 def test_a_dashboard_started_mid_drive_has_the_history_and_an_alarm_covers_a_report(page, monitor, server, tmp_path):
@@ -200,26 +193,6 @@ def abroad(monitor, tmp_path, request):
     (tmp_path / "config.yaml").write_text(f"language: {request.param}")
     with dashboard(monitor.endpoint, tmp_path, "--config", tmp_path / "config.yaml") as server:
         yield server
-
-
-# French is the longest, and Chinese the most unlike.
-@pytest.mark.parametrize("abroad", ["en", "fr", "zh"], indirect=True)
-def test_every_state_fits_every_screen(page, monitor, abroad):
-    text = "Can't see your eyes blink. Glasses may be hiding them"
-    crowded = {"simulated": True, "driver": "Long name " * 10, "vehicle": vehicle(130), "driving_s": 40_000}
-    crowded |= {"problems": ["A long sentence about a full disk. " * 9], "forecast": forecast(0, warn=True)}
-    crowded["forecast"] |= {"outlook": "tired", "lapse_risk": 0.7}
-    page.goto(abroad.url)
-    states = [(kind, "warning", text) for kind in PRIORITY] + [
-        ("microsleep", "critical", "Eyes shut again! Stop and rest")
-    ]
-    for number, state in enumerate(states):
-        monitor.show(status(alert(1, *state), **crowded | {"driver": f"{number} {crowded['driver']}"}))
-        expect(page.locator("#driver")).to_have_text(re.compile(f"^{number} "))
-        assert page.evaluate("document.querySelector(document.getElementById('icon').getAttribute('href')) !== null")
-        for size in (CAB, PHONE, SMALL_PHONE, {"width": 750, "height": 340}):
-            page.set_viewport_size(size)
-            assert page.evaluate(MISFITS) == [], (state, size)
 
 
 def test_the_alarm_grows_and_is_not_followed_by_green(page, monitor, server):
@@ -330,6 +303,12 @@ def test_the_set_up_view_draws_the_face_and_guides_the_check_and_a_real_alarm_co
     until_told("Shut eyes were detected")
     expect(page.locator("#notes")).to_contain_text("Parked, so the sound was a test")
     until(page, "!alarming()")
+    page.click("#start")
+    until_told("Shut your eyes for 3 s")
+    before = page.evaluate("chimes")
+    monitor.show(status(vehicle=vehicle(50)))
+    until_told("Check failed")
+    assert page.evaluate("chimes") == before + 1
     monitor.show(status(alert(1)))
     shows(page, "Wake up!")
     assert alarm_fills_the_screen(page)

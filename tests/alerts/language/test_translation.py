@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from alerts.closures import CLOSURE_KINDS
 from alerts.dashboard.view import view_of
 from alerts.language import LANGUAGES, Language, po, spoken_texts
 from alerts.language.translation import CATALOGUES
@@ -29,6 +30,16 @@ def test_every_sentence_for_a_driver_is_translated(code):
     assert [text for text in SHOWN if not Language(code).knows(text)] == []
 
 
+def test_all_that_a_critical_alert_shows_or_says_is_marked_for_translators_as_an_order():
+    entries = po.read(CATALOGUES / "lidwatch.pot")
+    orders = {each.english for each in entries if any("order to do the safe thing" in note for note in each.comments)}
+    sources = "".join((texts.ROOT / path).read_text() for path in texts.SPOKEN)
+    said = re.findall(r'Call\("critical", "([^"]+)"', sources)
+    assert len(said) == sources.count('Call("critical"') >= 4
+    titles = [view("en", alert(1, kind)).title for kind in (*CLOSURE_KINDS, "distraction", "headway_low")]
+    assert {*said, *titles} <= orders
+
+
 def test_a_new_sentence_would_be_noticed():
     source = 'def f():\n    """A docstring."""\n    return Call("warning", f"{\'Stop\' if a else \'Go\'} in {span(x)}")'
     assert texts.sentences_in(source) == ["Stop in 15 min", "Stop in 24 s", "Go in 15 min", "Go in 24 s"]
@@ -46,6 +57,7 @@ def test_a_catalogue_is_whole_keeps_its_numbers_and_says_who_made_it(code):
     for english, translation, _ in entries:
         assert translation
         assert re.findall(r"\{.*?\}", translation) == re.findall(r"\{.*?\}", english)
+    assert [each.comments for each in entries] == [each.comments for each in po.read(CATALOGUES / "lidwatch.pot")]
     assert "X-Machine-Translated: yes" in (CATALOGUES / f"{code}.po").read_text()
 
 
@@ -72,6 +84,7 @@ def test_numbers_and_units_are_carried_over():
     assert Language("de").say("Take a break within 15 min") == "In spätestens 15 Minuten Pause machen"
     assert Language("en").say("Take a break within 24 s") == "Take a break within 24 seconds"
     assert "(0,8 s)" in Language("fr").show("You have been following too closely (0.8 s). Leave more room")
+    assert Language("de").show("Camera 12° to the side, 3° below") == "Kamera 12° seitlich, 3° unterhalb"
     assert Language("zh").show("1 h 30 min") == "1 小时 30 分钟"
     assert Language("zh").show("From a newer monitor {n}") == "From a newer monitor {n}"
 

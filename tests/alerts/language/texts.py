@@ -8,7 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[3]
 SPOKEN = ["alerts/rules.py", "alerts/distraction.py", "alerts/policy.py", "vision/camera/health.py"]
 SPOKEN += ["alerts/buzzer/sounds.py", "forecast/outlook.py", "forecast/verdict.py", "forecast/headway.py"]
-SHOWN = [f"alerts/dashboard/{name}.py" for name in ("view", "check", "setup")] + ["daemon/doctor/face.py"]
+SHOWN = [f"alerts/dashboard/{name}.py" for name in ("view", "check", "setup")]
+SHOWN += ["daemon/doctor/face.py", "daemon/doctor/upright.py"]
 
 
 def _examples(node):
@@ -24,7 +25,7 @@ def _examples(node):
             return _examples(one) + _examples(other)
         case ast.BinOp(left=ast.Constant(value=str(ending)), op=ast.Mult()):
             return ["", ending]
-    return ["15 min", "24 s"] if "span" in ast.unparse(node) else ["3"]
+    return ["15 min", "24 s"] if re.search("span(?!_px)", ast.unparse(node)) else ["3"]
 
 
 def _strings(node):

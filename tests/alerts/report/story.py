@@ -64,7 +64,7 @@ def long_drive():
     """Three hours in which the driver tires, with a spell of camera trouble."""
     messages = [
         *episode(3060, 3480, "camera_fault", "warning", "No picture from the camera. Check its plug"),
-        *episode(5000, 5006, "headway_low", "warning", "Too close. Drop back"),
+        *episode(5000, 5006, "headway_low", "warning", "Keep your distance!"),
         alert(7200, "break_due", "notice", "You have driven a long time. Take a break"),
         alert(8701, "fatigue_forecast", "warning", "Take a break within 15 min"),
         *episode(10_300, 10_304, "microsleep", "warning", "Open your eyes!"),

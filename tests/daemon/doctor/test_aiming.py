@@ -17,6 +17,7 @@ from tests.alerts.report.story import alert, status, vehicle
 from vision.drawing import draw_driver
 from vision.driver import Driver, DriverState
 from vision.feed import Picture
+from vision.observation import Observation
 from vision.tracker import Tracker
 
 FPS = 15
@@ -54,6 +55,8 @@ def smaller(image):
         (lambda: draw_driver() // 7, "Too dark: add infrared light"),
         (lambda: draw_driver()[:, 255:].copy(), "Point the camera at the face"),
         (lambda: np.full((480, 640, 3), 120, np.uint8), "Point the camera at the face"),
+        (lambda: cv2.rotate(draw_driver(), cv2.ROTATE_90_CLOCKWISE), "Set camera.rotate_deg to 270"),
+        (lambda: cv2.rotate(draw_driver(), cv2.ROTATE_180), "Set camera.rotate_deg to 180"),
     ],
 )
 def test_the_installer_is_told_what_to_do(picture, advice):
@@ -67,6 +70,14 @@ def test_eyes_that_are_found_but_not_believed_are_no_good_view():
     aiming = Aiming(Config(), lambda: Picture(image, tracker.points))
     aim = aiming.update(tracker.observe(0, image), DriverState(hidden="no_blinks"))
     assert [each["topic"] for each in aim["findings"] if each["verdict"] == "FAIL"] == ["light"]
+
+
+def test_a_face_that_is_too_far_for_the_seat_is_told_and_does_not_stop_the_monitor():
+    image, tracker = draw_driver(), Tracker(Config().vision)
+    tracker.observe(0, image)
+    aiming = Aiming(Config(), lambda: Picture(image, tracker.points))
+    aim = aiming.update(Observation(0, None, None, "too_far"), DriverState(hidden="too_far"))
+    assert [each["advice"] for each in aim["findings"] if each["verdict"] == "FAIL"] == ["Move the camera closer"]
 
 
 def test_a_few_numbers_a_few_times_a_second_put_the_eyes_in_the_face():
