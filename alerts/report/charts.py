@@ -12,6 +12,7 @@ from alerts.messages import LEVELS
 from alerts.report.drive import Drive
 from alerts.report.eyes import EyeLog
 from alerts.report.incidents import Incident, incidents_of
+from alerts.report.monitoring import stretches_of
 from alerts.report.plot import Plot, Point, clock_ticks, time_ticks
 from alerts.report.records import Forecast, Range
 from alerts.report.words import KMH_IN, SpeedUnit, length, outlook_name
@@ -164,7 +165,7 @@ def _headway_top(points: Sequence[Point]) -> float:
 def timeline(drive: Drive, incidents: Sequence[Incident] | None = None, ticks: bool = True) -> list[tuple[str, Markup]]:
     """Named lanes on one time axis: the monitoring itself, each kind of incident, and yawns."""
     incidents = incidents_of(drive) if incidents is None else incidents
-    lanes = {"Monitored": _monitored_lane(drive)}
+    lanes = {"Monitored": _monitored_lane(drive, incidents)}
     for name in dict.fromkeys(each.name for each in sorted(incidents, key=lambda each: -each.gravity)):
         lane = lanes[name] = Plot(0, drive.duration_s)
         for level in (None, *LEVELS):
@@ -206,17 +207,8 @@ def _shut_shares(eyes: EyeLog, step_s: float) -> Iterator[tuple[float, float, fl
             yield start, start + step_s, sum(seen) / len(seen)
 
 
-def _monitored_lane(drive: Drive) -> Plot:
+def _monitored_lane(drive: Drive, incidents: Sequence[Incident]) -> Plot:
+    """Green to the height of the share that was monitored, and grey above it. What is not known stays empty."""
     lane = Plot(0, drive.duration_s)
-    if drive.eyes:
-        lane.spans([(0, drive.duration_s)], "seen")
-        lane.spans(drive.eyes.unmonitored, "unseen")
-        return lane
-    # The store knows how much of each interval was seen, but not which part: the bar's height shows that share.
-    intervals = [interval for interval, _ in drive.outcomes]
-    lane.spans(((each.start, each.end) for each in intervals), "unseen")
-    edges = (
-        ((each.start, 0.0, each.coverage), (each.end, 0.0, each.coverage), (0.0, _GAP, _GAP)) for each in intervals
-    )
-    lane.band((row for rows in edges for row in rows), "seen")
+    lane.shares(stretches_of(drive, incidents), "seen", "unseen")
     return lane

@@ -137,12 +137,11 @@ class Drive:
 
     @property
     def unmonitored_s(self) -> float:
-        """Time with the eyes unseen or the vehicle parked. Where `unmeasured_s` is over 0, it is the least."""
-        if self.eyes:
-            return min(self.eyes.unmonitored_s, self.duration_s)
-        intervals = [outcome.interval for outcome in self.outcomes]
-        in_intervals_s = sum(each.duration * max(0.0, 1 - each.coverage) for each in intervals)
-        return in_intervals_s + self.alerted_s(BLIND, intervals[-1].end if intervals else 0.0)
+        """Time with the eyes unseen or the vehicle parked, and no alarm. If `unmeasured_s` is over 0, the least."""
+        # Imported here, as both are built on this module.
+        from alerts.report import incidents, monitoring
+
+        return monitoring.unmonitored_s(monitoring.stretches_of(self, incidents.incidents_of(self)))
 
     @property
     def unmeasured_s(self) -> float:

@@ -5,6 +5,7 @@ import jinja2
 from alerts.report import charts, words
 from alerts.report.drive import Drive
 from alerts.report.incidents import incidents_of, longest_closure, spells_of
+from alerts.report.monitoring import stretches_of, unmonitored_s
 from alerts.report.shelf import Shelf, StoredDrive
 from alerts.report.verdict import verdict_on
 
@@ -47,6 +48,7 @@ def render(
         dark=dark,
         incidents=incidents,
         spells=spells_of(incidents),
+        unmonitored_s=unmonitored_s(stretches_of(drive, incidents)),
         longest=longest_closure(incidents),
         verdict=verdict_on(drive, incidents),
         at=lambda t: words.at(t, drive.started),

@@ -99,6 +99,25 @@ class Plot:
         for start, end in joined:
             self._marks.append(box.format(style, self._x(start), max(0.02, self._x(end) - self._x(start))))
 
+    def shares(self, stretches: Iterable[tuple[float, float, float | None]], below: str, above: str) -> None:
+        """Each is (start, end, share or None), in order. Narrow ones are pooled, which keeps their area."""
+        pooled: list[tuple[float, float, float]] = []
+        for start, end, share in stretches:
+            if share is None:
+                continue
+            if pooled and pooled[-1][1] == start:
+                first, _, earlier = pooled[-1]
+                if earlier == share or max(start - first, end - start) < self._width / _COLUMNS:
+                    share += (earlier - share) * (start - first) / (end - first)
+                    start, _, _ = pooled.pop()
+            pooled.append((start, end, share))
+        box = Markup('<rect class="{}" x="{:.2f}%" width="{:.2f}%" y="{:.2f}%" height="{:.2f}%"/>')
+        for start, end, share in pooled:
+            left, width = round(self._x(start), 2), round(self._x(end), 2) - round(self._x(start), 2)
+            for style, top, height in ((above, 0, 1 - share), (below, 1 - share, share)):
+                if height > 0:
+                    self._marks.append(box.format(style, left, width, 100 * top, 100 * height))
+
     def bars(self, bars: Iterable[tuple[float, float, float]], style: str) -> None:
         """Each is (start, end, height)."""
         box = Markup('<rect class="{}" x="{:.2f}%" width="{:.2f}%" y="{:.2f}%" height="{:.2f}%"/>')

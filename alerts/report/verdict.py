@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from alerts.messages import LEVELS
-from alerts.report.drive import BLIND, Drive
+from alerts.report.drive import Drive
 from alerts.report.incidents import LOOKED_AWAY, LOW_LIDS, SHUT, Incident, longest_closure
+from alerts.report.monitoring import BLINDNESS, stretches_of, unmonitored_s
 from alerts.report.words import kind_name, length, times
 
 _NOTABLY_UNSEEN, _MOSTLY_UNSEEN = 0.1, 0.5
 _TIREDNESS = {kind_name(kind) for kind in ("drowsy", "fatigue_forecast")}
-_BLINDNESS = {kind_name(kind) for kind in BLIND}
 
 
 class Verdict(NamedTuple):
@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(drive: Drive, incidents: Sequence[Incident]) -> Verdict:
-    unseen = drive.unmonitored_s / drive.duration_s if drive.duration_s else 1.0
+    unseen = unmonitored_s(stretches_of(drive, incidents)) / drive.duration_s if drive.duration_s else 1.0
     is_informed = unseen < _MOSTLY_UNSEEN and drive.unmeasured_s < _MOSTLY_UNSEEN * drive.duration_s
     caveats = []
     if drive.stated_s and drive.is_cut_short:
@@ -48,7 +48,7 @@ def _findings(incidents: Sequence[Incident]) -> list[tuple[int, str]]:
     """Each with its gravity. Among equals, the earlier one here leads."""
     by_name: dict[str, list[Incident]] = {name: [] for name in (SHUT, LOW_LIDS, LOOKED_AWAY, "tired")}
     for incident in incidents:
-        if incident.name not in _BLINDNESS:
+        if incident.name not in BLINDNESS:
             by_name.setdefault("tired" if incident.name in _TIREDNESS else incident.name, []).append(incident)
     return [(max(each.gravity for each in some), _words(name, some)) for name, some in by_name.items() if some]
 

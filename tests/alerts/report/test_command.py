@@ -29,7 +29,6 @@ def test_the_latest_drive_by_default_and_any_by_number(tmp_path):
     for words in (
         "Driver: Ana",
         "Length 3 h Critical alerts 1 Warnings 3 Not monitored 10 min 6%",
-        "A camera fault accounts for 7 min",
         "11:51:39 Critical Eyes shut Wake up! about 4 s",
         "Over 33 intervals",
         "Speed, km/h",
