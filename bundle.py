@@ -98,13 +98,11 @@ def main() -> int:
             folder = Path(work, "content").resolve()
             fetch_wheels(folder / "wheels", pythons, args.machine)
             bundle = pack(folder, pythons, args.machine, args.into)
-    except (BundleError, OSError) as error:
-        cause = (
-            f"cannot write to {args.into}: {error.strerror}; choose another --into"
-            if isinstance(error, OSError)
-            else error
-        )
-        print(f"bundle.py: {cause}", file=sys.stderr)
+    except OSError as error:
+        print(f"bundle.py: cannot write to {args.into}: {error.strerror}; choose another --into", file=sys.stderr)
+        return 2
+    except BundleError as error:
+        print(f"bundle.py: {error}", file=sys.stderr)
         return 2
     print(f"On the board: tar -xf {bundle.name} && sudo sh {bundle.stem}/install.sh", file=sys.stderr)
     print(bundle)
