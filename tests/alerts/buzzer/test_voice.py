@@ -95,7 +95,7 @@ def test_a_synthesiser_that_hangs_or_is_missing_costs_only_the_words(monkeypatch
 
 @needs_espeak
 def test_each_language_has_a_loud_voice_of_its_own_and_text_stays_text():
-    spoken = [voice.render("Keep your distance!", Language(code)) for code in LANGUAGES]
+    spoken = [voice.render("Wake up! Stop the vehicle", Language(code)) for code in LANGUAGES]
     assert len({len(each) for each in spoken}) == len(LANGUAGES)
     assert all(1 < len(each) / 48000 < 4 and each.std() > 5000 for each in spoken)
     assert np.array_equal(voice.render("--version", Language("de")), voice.render("--version", Language()))

@@ -282,7 +282,10 @@ def test_the_set_up_view_draws_the_face_and_guides_the_check_and_a_real_alarm_co
 
     def until_told(words, eyes="open", *would_raise):
         now = aim | {"eyes": eyes, "shut_s": 0, "would_raise": would_raise}
-        eventually(lambda: monitor.send(now) or page.inner_text("#instruction") == words, 60)
+        # As often as a monitor might. Each message has the page drawn anew.
+        eventually(
+            lambda: monitor.send(now) or page.wait_for_timeout(200) or page.inner_text("#instruction") == words, 60
+        )
 
     monitor.show(status(vehicle=vehicle(0, moving=False)))
     page.goto(server.url)
