@@ -14,6 +14,7 @@ from alerts.report.words import clock, time_of_day
 Point = tuple[float, float]
 
 _COLUMNS = 1000
+_BAR = Markup('<rect class="{}" x="{:.2f}%" width="{:.2f}%" y="{:.2f}%" height="{:.2f}%"/>')
 _MOST_DOTS = 80
 _HEIGHT = operator.itemgetter(1)
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200)
@@ -111,20 +112,18 @@ class Plot:
                     share += (earlier - share) * (start - first) / (end - first)
                     start, _, _ = pooled.pop()
             pooled.append((start, end, share))
-        box = Markup('<rect class="{}" x="{:.2f}%" width="{:.2f}%" y="{:.2f}%" height="{:.2f}%"/>')
         for start, end, share in pooled:
             left, width = round(self._x(start), 2), round(self._x(end), 2) - round(self._x(start), 2)
             for style, top, height in ((above, 0, 1 - share), (below, 1 - share, share)):
                 if height > 0:
-                    self._marks.append(box.format(style, left, width, 100 * top, 100 * height))
+                    self._marks.append(_BAR.format(style, left, width, 100 * top, 100 * height))
 
     def bars(self, bars: Iterable[tuple[float, float, float]], style: str) -> None:
         """Each is (start, end, height)."""
-        box = Markup('<rect class="{}" x="{:.2f}%" width="{:.2f}%" y="{:.2f}%" height="{:.2f}%"/>')
         for start, end, height in bars:
             left, width, top = self._x(start), self._x(end) - self._x(start), self._y(height)
             gap = min(0.1 * width, 0.15)
-            self._marks.append(box.format(style, left + gap, width - 2 * gap, top, 100 - top))
+            self._marks.append(_BAR.format(style, left + gap, width - 2 * gap, top, 100 - top))
 
     def svg(self, description: str) -> Markup:
         frame = Markup('<svg class="plot" role="img" aria-label="{}">{}</svg>')

@@ -1,6 +1,7 @@
 """Installing, upgrading and uninstalling. Each can be run again after it was cut short."""
 
 import contextlib
+import functools
 import re
 import sys
 import sysconfig
@@ -21,18 +22,20 @@ _HIDDEN = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")
 def install(target: Target, with_kiosk: bool = False, with_hotspot: bool = False) -> bool:
     """Returns False if the monitor or the hotspot should be running now and is not."""
     command = _command_in(target)
+    # Read only if it is needed: the services are placed even when the config has a mistake.
+    dashboard = functools.cache(lambda: _dashboard_of(target))
     if with_kiosk:
-        kiosk.check(target, _dashboard_of(target))
+        kiosk.check(target, dashboard())
     if with_hotspot:
         hotspot.check(target)
-        port, keys = _dashboard_of(target).port, hotspot.fresh_keys()
+        port, keys = dashboard().port, hotspot.fresh_keys()
     _place_services(target, command)
     if with_kiosk:
-        kiosk.place(target, _dashboard_of(target).port, enable=True)
+        kiosk.place(target, dashboard().port, enable=True)
     elif kiosk.is_installed(target):
         # With a mistake in the config, it stays as it is.
         with contextlib.suppress(UserError):
-            kiosk.place(target, _dashboard_of(target).port, enable=False)
+            kiosk.place(target, dashboard().port, enable=False)
     if with_hotspot:
         hotspot.place(target, keys)
     if not target.is_running:

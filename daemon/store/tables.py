@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from alerts.report import drive as report
 from alerts.report.incidents import SHUT, incidents_of, longest_closure
+from alerts.report.monitoring import stretches_of, unmonitored_s
 from alerts.report.records import Headway, record_of
 from alerts.report.words import moment
 from daemon.store.reader import Drive, StoreReader
@@ -92,7 +93,7 @@ def _summary(store: StoreReader, stored: Drive) -> list[Any]:
         *(sum(each.level == level for each in incidents) for level in ("critical", "warning")),
         sum(each.name == SHUT for each in incidents),
         *((round(longest.duration_s, 2), longest.known) if longest else (None, None)),
-        round(drive.unmonitored_s, 1),
+        round(unmonitored_s(stretches_of(drive, incidents)), 1),
         round(drive.unmeasured_s, 1),
         None if headway_s is None else round(headway_s, 2),
     ]

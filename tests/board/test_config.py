@@ -1,12 +1,12 @@
 """Mistakes in the config, under real systemd: each service goes on, and the mistake is told."""
 
 import pytest
-from pydantic import BaseModel
 
 from daemon.config import Config
+from daemon.config.sections import sections_of
 from tests.board.cab import CONFIG, SERVICES, WIRING
 
-SECTIONS = [name for name, value in Config() if isinstance(value, BaseModel)]
+SECTIONS = sections_of(Config)
 # Longer than the monitor's and the buzzer's watchdogs.
 STEADY_S = 12
 
@@ -42,7 +42,7 @@ def test_a_typo_that_shows_only_in_use_starts_no_restart_loop(cab):
 
 @pytest.mark.parametrize("section", SECTIONS)
 def test_a_misspelt_key_in_each_section_leaves_the_last_good_config_running(cab, section):
-    key = next(iter(type(getattr(Config(), section)).model_fields))
+    key = next(iter(SECTIONS[section].model_fields))
     cab.configure(driver="Ben", **{section: {f"{key}x": 1}})
     # Each reads the whole file alike, so only the section's own service is restarted beside the monitor.
     units = ["lidwatch", *({f"lidwatch-{section}"} & set(SERVICES))]

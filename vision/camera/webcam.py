@@ -37,7 +37,6 @@ class Webcam:
     def __init__(self, device: str, settings: CameraSettings, formats: list[str]) -> None:
         self._device, self._settings, self._untried = resolve(device), settings, list(formats)
         os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", str(_DEVICE_LIMIT_S))
-        self._is_given_up, self._cut_short = False, 0
         self._open_next()
 
     def _open_next(self) -> None:
