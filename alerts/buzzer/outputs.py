@@ -8,7 +8,6 @@ import logging
 import math
 import os
 import subprocess
-import tempfile
 import termios
 import time
 from collections.abc import Callable
@@ -32,6 +31,7 @@ _PIPE_S = 0.06
 _CARD_BUFFER_US = 100_000
 # More than the pipe and the card's buffer hold.
 _PLAYED_BYTES = RATE_HZ // 2 * _BYTES_PER_SAMPLE
+_COMPLAINT_BYTES = 65536
 _SPEAKER_STALL_S = 5.0
 _LOOK_FOR_SPEAKERS_S = 5.0
 _RETRY_SPEAKER_S = 30.0
@@ -116,17 +116,21 @@ class Speaker:
         self._device, self._tone_hz, self._mix = device, tone_hz, mix
         _tones(round(tone_hz))  # made now, so that the first beep need not wait
         self._sent_bytes = 0
-        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
         command = ["aplay", "-q", f"--device={device}", "-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE_HZ)]
         reading, self._pipe = os.pipe()
+        # Its complaints come by a pipe and not a file, so that the speaker needs no disk.
+        self._complaints, complaining = os.pipe()
+        os.set_blocking(self._complaints, False)
+        self._said, self._is_closed = b"", False
         try:
             self._player = subprocess.Popen(
-                [*command, f"--buffer-time={_CARD_BUFFER_US}"], stdin=reading, stderr=self._complaints
+                [*command, f"--buffer-time={_CARD_BUFFER_US}"], stdin=reading, stderr=complaining
             )
         except OSError as error:
             raise SpeakerError(f"cannot run aplay: {error.strerror}; install the package alsa-utils") from None
         finally:
             os.close(reading)
+            os.close(complaining)
         self._flowed_at = time.monotonic()
 
     @property
@@ -134,7 +138,11 @@ class Speaker:
         return self._sent_bytes >= _PLAYED_BYTES
 
     def hold(self, on: bool, duration_s: float, stage: int = 0) -> None:
-        if self._player.poll() is not None:
+        has_ended = self._player.poll() is not None
+        # Each time, as aplay would stop playing once that pipe was full.
+        with contextlib.suppress(BlockingIOError):
+            self._said = (self._said + os.read(self._complaints, _COMPLAINT_BYTES))[-_COMPLAINT_BYTES:]
+        if has_ended:
             raise self._failure()
         queued = array.array("i", [0])
         fcntl.ioctl(self._pipe, termios.FIONREAD, queued)
@@ -150,16 +158,16 @@ class Speaker:
         time.sleep(duration_s)
 
     def close(self) -> None:
-        if self._complaints.closed:
+        if self._is_closed:
             return
+        self._is_closed = True
         os.close(self._pipe)
         self._player.kill()
         self._player.wait()
-        self._complaints.close()
+        os.close(self._complaints)
 
     def _failure(self) -> BuzzerError:
-        self._complaints.seek(0)
-        said = self._complaints.read().decode(errors="replace").strip().splitlines()
+        said = self._said.decode(errors="replace").strip().splitlines()
         cause = said[-1] if said else "it has stopped playing"
         cure = "check its cable, and set buzzer.speaker_device to 'auto' or a name from 'aplay -L'"
         return SpeakerError(f"cannot use the speaker '{self._device}' ({cause}); {cure}")

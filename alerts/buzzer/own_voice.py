@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import importlib.util
 import json
+import logging
 import os
 import re
 import subprocess
@@ -16,8 +17,10 @@ import numpy as np
 
 from alerts.buzzer import decoder
 from alerts.buzzer.outputs import RATE_HZ
-from alerts.buzzer.speech import Samples, SpeechError, code_for, for_the_speaker, from_wav
+from alerts.buzzer.speech import Samples, SpeechError, code_for, for_the_speaker
 from alerts.language import Language
+
+log = logging.getLogger(__name__)
 
 _LONGEST_S = 8.0
 _RENDER_LIMIT_S = 120.0
@@ -70,6 +73,7 @@ class Piper:
         try:
             voice = json.loads(settings.read_bytes())
             self._code = re.split("[-_]", voice.get("language", {}).get("code") or voice["espeak"]["voice"])[0]
+            self._rate_hz = int(voice.get("audio", {}).get("sample_rate", 22050))
         except OSError as error:
             raise SpeechError(f"cannot read {settings}: {error.strerror}; a Piper voice needs both its files") from None
         except (ValueError, LookupError, AttributeError, TypeError):
@@ -84,10 +88,13 @@ class Piper:
         if importlib.util.find_spec("piper") is None:
             raise SpeechError("Piper is not installed; run pip install 'piper-tts>=1.3' in lidwatch's environment")
         # With no noise in its timing, a sentence comes out alike on every box.
-        command = ["-m", "piper", "--model", str(file), "--output-file", "-", "--noise-scale=0", "--noise-w-scale=0"]
-        if (samples := from_wav(_run(str(file), command, self._language.say(text)))) is None:
+        # Raw, because Piper passes a WAV through a temporary file, and the disk may be full.
+        command = ["-m", "piper", "--model", str(file), "--output-raw", "--noise-scale=0", "--noise-w-scale=0"]
+        raw = _run(str(file), command, self._language.say(text))
+        samples = np.frombuffer(raw, np.int16, len(raw) // 2)
+        if not samples.any():
             raise SpeechError(f"{file} gave no speech; download it again")
-        return samples
+        return for_the_speaker(samples, self._rate_hz)
 
 
 class Recordings:
@@ -120,6 +127,7 @@ class OwnVoice:
 
     def __init__(self, path: Path, language: Language, cache: Path) -> None:
         self._language, self._cache, path = language, cache, path.absolute()
+        self._has_warned = False
         try:
             path.stat()
             if not path.is_dir() and path.suffix != ".onnx":
@@ -145,8 +153,14 @@ class OwnVoice:
             samples = self.source.render(text, file)
             if len(samples) > _LONGEST_S * RATE_HZ:
                 raise SpeechError(f"{file} takes over {_LONGEST_S:g} s to say '{text}'; use a shorter recording")
-            with contextlib.suppress(OSError):
+            try:
                 self._keep(self._cache_file(text, file), samples)
+            except OSError as error:
+                if not self._has_warned:
+                    log.warning(
+                        "Cannot write to %s: %s; each start renders the voice anew", self._cache, error.strerror
+                    )
+                self._has_warned = True
         return samples
 
     def _cache_file(self, text: str, file: Path) -> Path:
@@ -160,8 +174,11 @@ class OwnVoice:
             old.unlink()
         # The power may go at any time, and half a sentence must not be left.
         unfinished = place.with_suffix(".tmp")
-        with unfinished.open("wb") as file:
-            file.write(samples.tobytes())
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(place)
+        try:
+            with unfinished.open("wb") as file:
+                file.write(samples.tobytes())
+                file.flush()
+                os.fsync(file.fileno())
+            unfinished.replace(place)
+        finally:
+            unfinished.unlink(missing_ok=True)

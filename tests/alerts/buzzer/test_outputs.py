@@ -2,6 +2,7 @@ import contextlib
 import itertools
 import os
 import shutil
+import tempfile
 from pathlib import Path
 from unittest import mock
 
@@ -104,6 +105,13 @@ def test_a_speaker_that_fails_or_hangs_is_reported(tmp_path, monkeypatch, script
     with pytest.raises(BuzzerError, match=words):
         eventually(lambda: speaker.hold(True, 0))
     speaker.close()
+
+
+def test_a_speaker_needs_no_temporary_folder_however_much_aplay_complains(tmp_path, monkeypatch):
+    fake_aplay(tmp_path, monkeypatch, "yes underrun | head -n 30000 >&2; exec cat > /dev/null")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    with contextlib.closing(outputs.Speaker("default", 2000)) as speaker:
+        eventually(lambda: speaker.hold(True, 0) or speaker.works)
 
 
 def test_a_speaker_is_known_to_work_only_once_it_has_taken_sound(tmp_path, monkeypatch):

@@ -1,10 +1,12 @@
 """The owner's recordings, a Piper voice, and the cache."""
 
 import contextlib
+import errno
 import importlib.util
 import json
 import os
 import shutil
+from unittest import mock
 
 import av
 import numpy as np
@@ -93,10 +95,19 @@ def test_espeak_stands_in_for_what_the_voice_lacks_or_cannot_read(folder, caplog
         assert [len(voice._rendered[text]) > 1 for text in spoken_texts()[:3]] == [True, False, False]
 
 
+def test_on_a_full_disk_the_voice_speaks_leaves_no_half_file_and_says_so_once(folder, monkeypatch, caplog):
+    (folder / "wake-up.wav").touch()
+    own = OwnVoice(folder, Language(), cache := folder / "cache")
+    monkeypatch.setattr(own.source, "render", lambda *_: np.ones(9, np.int16))
+    monkeypatch.setattr(os, "fsync", mock.Mock(side_effect=OSError(errno.ENOSPC, "No space left on device")))
+    assert [len(own.render("Wake up!")) for _ in range(2)] == [9, 9]
+    assert (list(cache.iterdir()), caplog.text.count("No space left")) == ([], 1)
+
+
 @pytest.fixture
 def model(folder):
     (folder / "x.onnx").write_text("no model")
-    (folder / "x.onnx.json").write_text(json.dumps({"language": {"code": "de_DE"}}))
+    (folder / "x.onnx.json").write_text(json.dumps({"language": {"code": "de_DE"}, "audio": {"sample_rate": 16000}}))
     return folder / "x.onnx"
 
 
@@ -108,18 +119,15 @@ def test_a_voice_that_is_missing_or_of_another_language_does_not_stop_the_buzzer
     assert "Going on with espeak-ng: x.onnx speaks 'de'" in caplog.text
 
 
-def test_piper_is_told_to_report_nothing_and_gets_the_words_as_text(folder, model, monkeypatch):
-    record(folder / "said.wav", codec="pcm_s16le")
+def test_piper_is_told_to_report_nothing_gets_the_words_as_text_and_needs_no_file(folder, model, monkeypatch):
     program = (
         f"import os, sys\nopen({str(folder / 'log')!r}, 'w').write(os.environ['ORT_DISABLE_TELEMETRY'] + input())\n"
     )
-    (folder / "piper.py").write_text(
-        f"{program}sys.stdout.buffer.write(open({str(folder / 'said.wav')!r}, 'rb').read())"
-    )
+    (folder / "piper.py").write_text(f"{program}assert '--output-raw' in sys.argv\nsys.stdout.write('ab' * 16000)")
     monkeypatch.syspath_prepend(folder)
     monkeypatch.setenv("PYTHONPATH", str(folder))
     own = OwnVoice(model, Language("de"), folder / "cache")
-    assert len(own.render("Take a break within 15 min")) > 48000
+    assert len(own.render("Take a break within 15 min")) == 48000
     assert (folder / "log").read_text() == "1In spätestens 15 Minuten Pause machen"
     assert own.render("From a newer monitor") is None
 
