@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from alerts.buzzer import sounds
+from alerts.buzzer.hold import Hold
 from alerts.buzzer.seat import Seat
 from alerts.buzzer.sounds import ALARM, CHIRP, CONFIG_MISTAKE, CRITICAL, MONITOR_SILENT, NOTICE, Sound, Words
 from alerts.closures import CLOSURE_KINDS, alarm_stage
@@ -26,7 +27,7 @@ _HOLD_OFF_MEMORY_S = 3600.0
 _MOST_WORDS = 4
 # An alarm's tone pauses for words, but never for longer than this.
 _LONGEST_ALARM_GAP_S = 3.0
-_SILENCE, _MISTAKE = "monitor silent", "config mistake"
+_SILENCE, _MISTAKE, _HELD = "monitor silent", "config mistake", "held alarm"
 
 
 @dataclass
@@ -56,7 +57,7 @@ class Sounder:
         self._onsets: dict[tuple[str, Sound], deque[float]] = defaultdict(lambda: deque(maxlen=len(_HOLD_OFF_S)))
         self._playing = CHIRP
         self._playing_since = now
-        self._seat = Seat()
+        self._seat, self._hold = Seat(), Hold()
         self._alarm_since = math.inf
         self._alarm_is_ended = False
         self._own_mistake = config_mistake
@@ -70,6 +71,11 @@ class Sounder:
     def alarm_is_ended(self) -> bool:
         """Whether the button has ended an alarm whose alerts are still active."""
         return self._alarm_is_ended
+
+    @property
+    def holds_alarm(self) -> bool:
+        """Whether it goes on with the alarm of a monitor that was lost."""
+        return _HELD in self._episodes
 
     @property
     def stage(self) -> int:
@@ -87,6 +93,7 @@ class Sounder:
 
     def hear(self, message: Message, now: float) -> None:
         self._silent_at = now + SILENCE_IS_FAULT_S
+        self._hold.hear(message, now)
         silence = self._episodes.pop(_SILENCE, None)
         if silence and silence.has_sounded:
             self._play(CHIRP, now)
@@ -94,7 +101,7 @@ class Sounder:
             self._note(message, now)
         elif message["topic"] == "status" and isinstance(message.get("alerts"), list):
             alerts = [alert for alert in message["alerts"] if isinstance(alert, dict)]
-            for kind in self._episodes.keys() - {_MISTAKE, *(str(alert.get("kind")) for alert in alerts)}:
+            for kind in self._episodes.keys() - {_MISTAKE, _HELD, *(str(alert.get("kind")) for alert in alerts)}:
                 del self._episodes[kind]
             for alert in alerts:
                 self._note(alert, now)
@@ -105,9 +112,16 @@ class Sounder:
         self._choose(now)
 
     def snooze(self, now: float) -> bool:
-        """A long press. False if refused: during an alarm it snoozes nothing, and ends it only for an empty seat."""
-        if not self._is_alarmed():
+        """A long press. False if refused: during an alarm it snoozes nothing, and ends it only for an empty seat.
+
+        An alarm that is only held ends whoever is in the seat, as nothing else may be left to see the driver wake.
+        """
+        alarms = [kind for kind, episode in self._episodes.items() if _is_alarm(kind, episode)]
+        if not alarms:
             self._snoozed_until = now + self._snooze_s
+        elif alarms == [_HELD]:
+            self._hold.end()
+            del self._episodes[_HELD]
         elif self._seat.is_empty:
             self._alarm_is_ended = True
         else:
@@ -153,8 +167,13 @@ class Sounder:
             # A snooze that the monitor held ends with it, as it was not meant for this.
             if self.controls.snoozed_s:
                 self._snoozed_until, self.controls = -math.inf, self.controls.model_copy(update={"snoozed_s": 0.0})
+            if self._hold.is_on(now):
+                # It follows the held alarm at once, whatever snooze or dropouts came before.
+                self._snoozed_until = -math.inf
+                self._onsets.pop((_SILENCE, MONITOR_SILENT), None)
+            else:
+                self._playing_since = now - self._playing.length_s
             # Nobody is left to clear the alerts.
-            self._playing_since = now - self._playing.length_s
             due = self._schedule(_SILENCE, MONITOR_SILENT, now)
             self._episodes = {_SILENCE: _Episode(MONITOR_SILENT, None, due, text=sounds.SILENT_WORDS)}
         self._choose(now)
@@ -196,6 +215,12 @@ class Sounder:
     def _follow_alarm(self, now: float) -> None:
         # A face that comes back, or a vehicle that moves off, brings back an alarm that is still raised.
         self._alarm_is_ended = self._alarm_is_ended and self._seat.is_empty and self._is_alarmed()
+        if self._alarm_is_ended:
+            self._hold.end()
+        if not self._hold.is_on(now):
+            self._episodes.pop(_HELD, None)
+        elif not self.holds_alarm:
+            self._episodes[_HELD] = _Episode(CRITICAL, None, [now], text=sounds.HELD_WORDS)
         is_critical = any(episode.sound is CRITICAL for episode in self._episodes.values())
         self._alarm_since = min(self._alarm_since, now) if is_critical else math.inf
 

@@ -71,6 +71,7 @@ CHECK_FAILED = Sound("check failed", urgency=2.5, beeps=3, on_s=0.6, off_s=0.15,
 
 TEST_WORDS = "This is a test"
 CHECK_FAILED_WORDS = "Open your eyes! The check has failed"
+HELD_WORDS = "Wake up!"
 SILENT_WORDS = "The monitor is offline. You are not being monitored"
 MISTAKE_WORDS = "The settings have a mistake"
 

@@ -160,13 +160,8 @@ def _serve(output: Output, player: Player, startup: Startup, endpoint: str) -> N
                 if (message := subscriber.receive(0)) is None:
                     break
                 sounder.hear(message, time.monotonic())
-            if button and button.was_held(time.monotonic()) and sounder.snooze(time.monotonic()):
-                # The monitor passes it on to every page. The sound cannot wait for its answer.
-                ask(sounder.controls.address, Park() if sounder.alarm_is_ended else Snooze(), patience_s=0)
-                if sounder.alarm_is_ended:
-                    log.info("The alarm is ended, as the seat is empty")
-                else:
-                    log.info("Snoozed for %g min; closure and critical alerts still sound", settings.snooze_min)
+            if button and button.was_held(time.monotonic()):
+                _press(sounder, settings)
             if bell:
                 now = time.monotonic()
                 bell.answer(partial(sounder.test, now), partial(sounder.tell_of_failed_check, now))
@@ -174,10 +169,27 @@ def _serve(output: Output, player: Player, startup: Startup, endpoint: str) -> N
             if output.works:
                 startup.started()
             state = f"The monitor at {endpoint} is silent" if sounder.monitor_is_silent else f"Listening to {endpoint}"
+            if sounder.holds_alarm:
+                state += "; holding its last alarm"
             if state != shown:
                 log.info("%s", shown := state)
             notifier.status(f"{state}{SOUNDS_ON}{_name_of(output, settings)}" if output.works else state)
             notifier.alive()
+
+
+def _press(sounder: Sounder, settings: BuzzerSettings) -> None:
+    """The monitor passes it on to every page. The sound cannot wait for its answer."""
+    held_alarm = sounder.holds_alarm
+    if not sounder.snooze(time.monotonic()):
+        return
+    if sounder.alarm_is_ended:
+        ask(sounder.controls.address, Park(), patience_s=0)
+        log.info("The alarm is ended, as the seat is empty")
+    elif held_alarm:
+        log.info("The button has ended the held alarm")
+    else:
+        ask(sounder.controls.address, Snooze(), patience_s=0)
+        log.info("Snoozed for %g min; closure and critical alerts still sound", settings.snooze_min)
 
 
 def _name_of(output: Output, settings: BuzzerSettings) -> str:

@@ -13,6 +13,8 @@ import pytest
 
 from alerts.bus import Publisher
 from alerts.buzzer import gpio
+from alerts.buzzer.settings import BuzzerSettings
+from alerts.buzzer.sounder import Sounder
 from daemon.commands import buzzer
 from tests.alerts.buzzer import board
 from tests.alerts.buzzer.car import CRITICAL, Car, needs_gpio_calls
@@ -144,6 +146,18 @@ def test_the_button_snoozes(car):
         eventually(press_until_it_chirps)
         process.terminate()
         assert "Snoozed for 5 min" in process.stderr.read()
+
+
+def test_the_press_that_ends_a_held_alarm_asks_nothing_of_the_restarted_monitor(monkeypatch):
+    asked, now = [], time.monotonic()
+    monkeypatch.setattr(buzzer, "ask", lambda _, request, **__: asked.append(request.action))
+    sounder = Sounder(now, 300)
+    sounder.hear({"topic": "status", "seq": 9, "alerts": [CRITICAL]}, now)
+    sounder.hear({"topic": "status", "seq": 0, "alerts": []}, now)
+    buzzer._press(sounder, BuzzerSettings())
+    assert (sounder.holds_alarm, asked) == (False, [])
+    buzzer._press(sounder, BuzzerSettings())
+    assert asked == ["snooze"]
 
 
 def test_alerts_sound_without_the_button(car):

@@ -115,11 +115,80 @@ def test_an_alert_that_clears_at_once_is_still_heard():
     assert sounder.is_on(5.0)
 
 
-def test_a_monitor_that_dies_during_an_alarm_gets_its_own_sound_and_a_chirp_on_return():
-    timeline = beeps(1100, [("sleep", "critical", 5, 1000)], monitor=[(0, 6.5), (1050, 1100)])
+def test_a_monitor_that_dies_during_a_warning_gets_its_own_sound_and_a_chirp_on_return():
+    timeline = beeps(1100, [("distraction", "warning", 5, 1000)], monitor=[(0, 6.5), (1050, 1100)])
     assert [round(start) for start, length in timeline if length > 0.5] == [9, 10, 309, 310, 909, 910]
     assert all(length > 0.5 for start, length in timeline if 9 <= start < 1050)
     assert timeline[-1] == (1050, 0.06)
+
+
+def unbroken_until(timeline, start):
+    """When the rapid beeps that sound at `start` first pause or change."""
+    for at, length in timeline:
+        if start < at + length and at - start < 0.1 and length < 0.25:
+            start = at + length
+    return start
+
+
+@pytest.mark.parametrize(
+    ("kind", "level", "rapid_from"),
+    [("sleep", "critical", 100), ("distraction", "critical", 100), ("microsleep", "warning", 104)],
+)
+@pytest.mark.parametrize("before", [[(0, 99)], [(0, 2), (8, 33), (40, 92), (99, 100)]], ids=["steady", "dropouts"])
+def test_a_dead_monitors_alarm_is_held_for_a_minute_and_then_it_is_said_to_be_offline(kind, level, rapid_from, before):
+    timeline = beeps(170, [(kind, level, 100, 1e9)], presses=[97], monitor=[*before, (99, 101.5)])
+    end = unbroken_until(timeline, rapid_from)
+    assert 161 <= end < 161.5
+    assert [(at - end, length) for at, length in timeline if at > end] == [
+        (pytest.approx(0, abs=0.05), 1.0),
+        (pytest.approx(1.4, abs=0.05), 1.0),
+    ]
+
+
+def test_a_held_alarm_goes_on_growing():
+    story = [("sleep", "critical", 5, 30)]
+    held, raised = (beeps(30, story, monitor=[(0, end)]) for end in (6.5, 30))
+    assert held == raised
+
+
+def test_the_button_ends_a_held_alarm_whoever_was_in_the_seat_and_snoozes_nothing():
+    story = [("sleep", "critical", 5, 7), ("drowsy", "warning", 40, 45)]
+    timeline = beeps(45, story, presses=[20], monitor=[(0, 6.5), (30, 45)], more=gone(lambda _: 100, back_at=0))
+    assert unbroken_until(timeline, 5) == pytest.approx(20, abs=0.1)
+    assert [length for at, length in timeline if at > 20.1] == [1.0, 0.06, 0.2, 0.2, 0.2]
+
+
+def test_an_alarm_that_the_button_has_ended_is_not_held():
+    timeline = beeps(40, ASLEEP, presses=[20], monitor=[(0, 30)], more=gone())
+    assert [each for each in timeline if each[0] >= 20] == [(20, 0.06), (32, 1.0), (33.4, 1.0)]
+
+
+@pytest.mark.parametrize("back_at", [8, 15], ids=["within 3 s", "later"])
+@pytest.mark.parametrize(
+    ("alerts", "fields", "end"),
+    [
+        ([], lambda _: {"eyes": "unknown"}, 66),
+        ([], lambda now: {"eyes": "open" if round(now) % 2 else "closed"}, 66),
+        ([], lambda now: {"eyes": "open" if now >= 20 else "unknown"}, 21),
+        ([], lambda now: {"controls": {"parked": now >= 20}}, 20),
+        ([("camera_fault", "warning", 16, 20)], lambda _: {}, 66),
+        ([("microsleep", "warning", 20, 25)], lambda _: {}, 25),
+        ([("microsleep", "warning", 20, 70), ("sleep", "critical", 22, 70)], lambda _: {}, 70),
+    ],
+    ids=["unseen", "glimpses", "awake", "parked", "another alert cleared", "its warning cleared", "its own alarm"],
+)
+def test_a_restarted_monitor_ends_a_held_alarm_only_by_what_it_sees(back_at, alerts, fields, end):
+    def more(now):
+        return {"seq": round(now - back_at), **fields(now)} if now >= back_at else {"seq": 100}
+
+    timeline = beeps(75, [("unresponsive", "critical", 5, 7), *alerts], monitor=[(0, 6.5), (back_at, 75)], more=more)
+    assert unbroken_until(timeline, 5) == pytest.approx(end + 0.2, abs=0.3)
+    assert timeline[-1][0] < end + 0.5
+
+
+def test_the_button_does_not_end_a_held_alarm_while_the_restarted_monitor_sees_shut_eyes():
+    story = [("sleep", "critical", 5, 7), ("microsleep", "warning", 20, 30)]
+    assert unbroken_until(beeps(30, story, presses=[21], monitor=[(0, 6.5), (15, 30)]), 5) > 29.9
 
 
 def test_a_slow_boot_is_waited_for_but_a_monitor_that_never_starts_is_not():

@@ -42,19 +42,18 @@ def test_it_sounds_while_the_driver_sleeps_and_stops_when_they_wake(car):
             lasts(car, "0", 1.5)
 
 
-def test_a_monitor_killed_in_an_alarm_gets_its_own_sound_and_its_successor_is_heard(car):
+def test_a_monitor_killed_in_an_alarm_is_held_until_its_successor_sees_open_eyes(car):
     with car.buzzer() as buzzer:
         assert "Listening" in buzzer.stderr.readline()
         with monitoring(car.folder, ASLEEP, endpoint=car.endpoint) as monitor:
             monitor.hear_alarm()
             car.hear_beeps(5)
-        assert "is silent" in buzzer.stderr.readline()
-        # No other sound has so long a beep.
-        lasts(car, "1", 0.6)
-        lasts(car, "0", 1.5)
-        with monitoring(car.folder, ASLEEP, endpoint=car.endpoint):
-            assert "Listening" in buzzer.stderr.readline()
-            car.hear_beeps(8)
+        assert "is silent; holding its last alarm" in buzzer.stderr.readline()
+        car.hear_beeps(8)
+        with monitoring(car.folder, [(300, OPEN)], endpoint=car.endpoint):
+            states = [buzzer.stderr.readline().strip() for _ in range(2)]
+            assert states == [f"Listening to {car.endpoint}{more}" for more in ("; holding its last alarm", "")]
+            lasts(car, "0", 0.5)
 
 
 def test_started_late_it_joins_the_alarm_and_killed_it_falls_silent_and_is_not_missed(car):
