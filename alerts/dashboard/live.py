@@ -5,6 +5,7 @@ from collections import deque
 
 from pydantic import ValidationError
 
+from alerts.buzzer.hold import Hold
 from alerts.buzzer.sounds import WARNING, sound_of
 from alerts.closures import CLOSURE_KINDS
 from alerts.dashboard.records import LiveStatus, live_status
@@ -38,6 +39,7 @@ class Live:
         self._closure_alarm_at: dict[str | None, float] = {}
         self._driver: str | None = None
         self._chimed: set[tuple[str, float]] = set()
+        self._hold = Hold()
         self.last_status: Status | None = None
         self.events: deque[Message] = deque(maxlen=MAX_EVENTS)
         self.statuses = self.event_changes = self.chimes = 0
@@ -55,6 +57,11 @@ class Live:
     def silent_in_s(self, now: float) -> float:
         return self._silent_at - now if now < self._silent_at else math.inf
 
+    def alarm(self, now: float) -> dict[str, float | bool] | None:
+        """What a page needs to hold the alarm, even if this server is lost. Its `id` changes as it is renewed."""
+        hold = self._hold
+        return {"id": hold.until, "left_s": hold.until - now, "is_held": hold.is_on(now)} if now < hold.until else None
+
     def eyes(self) -> EyeLog:
         eyes = EyeLog()
         for sample in self._samples:
@@ -70,6 +77,8 @@ class Live:
         elif seq != self._seq + 1:
             self.missed_at = now
         self._seq = seq
+        if record:
+            self._hold.hear(message, now)
         if isinstance(record, Alert) and record.kind in CLOSURE_KINDS and not record.test:
             self._closure_alarm_at[self._driver] = now
         if isinstance(record, Sample):

@@ -24,7 +24,7 @@ from alerts.dashboard.records import Aim, live_status
 from alerts.dashboard.settings import DashboardSettings
 from alerts.dashboard.setup import buzzer_words, setup_view
 from alerts.dashboard.steering import Steering
-from alerts.dashboard.view import OFFLINE, translated, view_of
+from alerts.dashboard.view import HELD, OFFLINE, translated, view_of
 from alerts.dashboard.wording import templates_in
 from alerts.language import ENGLISH, Language
 from alerts.messages import Message
@@ -152,6 +152,7 @@ class Dashboard:
         page = self._templates.get_template("index.html").render(
             theme=self._theme,
             lost=dataclasses.asdict(lost),
+            held=dataclasses.asdict(translated(HELD, self._language)),
             unanswered=outcome_words("", "absent", self._language),
             ask_sleepiness=self._ask_sleepiness,
             sleepiness=SLEEPINESS,
@@ -183,6 +184,7 @@ class Dashboard:
             {
                 "version": self._version(now),
                 "view": dataclasses.asdict(view),
+                "alarm": live.alarm(now),
                 "chimes": live.chimes,
                 "chime": {"beeps_s": live.chime.beeps_s, "off_s": live.chime.off_s, "volume": live.chime_volume},
                 "controls": controls_view(

@@ -1,10 +1,11 @@
 """What the driver's view says for a status. Pure."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from alerts.buzzer.sounds import MISTAKE_WORDS
+from alerts.buzzer.sounds import HELD_WORDS, MISTAKE_WORDS
 from alerts.closures import alarm_stage
 from alerts.dashboard.records import LiveStatus, Verdict, live_status
 from alerts.language import ENGLISH, Language
@@ -61,6 +62,8 @@ class View:
 
 
 OFFLINE = View("offline", "power", "Monitor offline", "You are not being monitored")
+# At the last stage, so that it is never quieter than the alarm that it holds.
+HELD = View("critical", "eye", HELD_WORDS, "", alarm_stage=alarm_stage(math.inf))
 # With no alert, the outlook is the state.
 _OUTLOOKS = {
     "fine": View("fine", "eye", "All clear", "Monitoring"),

@@ -61,7 +61,7 @@ function label(action, name, note, pressed) {
 export function show(controls, name) {
   now = controls ?? now;
   each("#controls fieldset", (group) => { group.disabled = !controls?.work; });
-  each("#offers button", (button) => { button.hidden = !controls?.offers.includes(button.dataset.do); });
+  each("#offers [data-do]", (button) => { button.hidden = !controls?.offers.includes(button.dataset.do); });
   if (!controls) return;
   label("snooze", controls.snooze, controls.snooze_note, controls.snoozed);
   label("park", null, controls.park_note, controls.parked);

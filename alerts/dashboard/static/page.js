@@ -15,9 +15,22 @@ const TEST_NOTE_MS = 8000;
 const PARENTS = { report: "details", naming: "controls", rating: "controls" };
 
 const state = document.body.dataset;
-const LOST = JSON.parse(state.lost);
+const LOST = JSON.parse(state.lost), HELD = JSON.parse(state.held);
 let shownView, panelsVersion, panelsHtml, loadingPanels, chimes, testNote;
 let lostDue = [];
+// The latest alarm, which the server says when to hold. The page keeps its time, as the server may be lost too.
+let alarm = null, endedAlarmId;
+
+function noteAlarm(answer) {
+  if (answer.alarm) alarm = { ...answer.alarm, until: performance.now() + 1000 * answer.alarm.left_s };
+  // A server that has just restarted knows of none until it hears the monitor.
+  else if (answer.view.tone !== "offline") alarm = null;
+}
+
+function holdsAlarm(view) {
+  if (!alarm || alarm.id === endedAlarmId) return false;
+  return performance.now() < alarm.until && (alarm.is_held || view.tone === "offline");
+}
 
 function soundFor(view) {
   const now = performance.now();
@@ -37,6 +50,9 @@ function measure(title) {
 
 export function show(view, controlsView = null, setupView = null) {
   controls.show(controlsView, view.driver);
+  const isHeld = holdsAlarm(view);
+  $("end-hold").hidden = !isHeld;
+  if (isHeld) view = { ...HELD, text: view.tone === "offline" ? view.title : "" };
   theme.apply();
   setup.show(setupView);
   soundFor(view);
@@ -98,8 +114,9 @@ async function follow() {
         continue;
       }
       seen = answer.version;
+      noteAlarm(answer);
       show(answer.view, answer.controls, state.page === "setup" ? answer.setup : null);
-      if (answer.chimes > chimes && answer.view.tone !== "critical") sound.chime(answer.chime);
+      if (answer.chimes > chimes && state.tone !== "critical") sound.chime(answer.chime);
       chimes = answer.chimes;
       if (answer.trace !== null) {
         $("trace").innerHTML = answer.trace;
@@ -140,6 +157,10 @@ $("turn").onclick = () => turnTo(state.page === "driver" ? "details" : PARENTS[s
 $("to-controls").onclick = () => turnTo("controls");
 $("to-setup").onclick = () => turnTo("setup");
 $("theme").onclick = theme.toggle;
+$("end-hold").onclick = () => {
+  endedAlarmId = alarm.id;
+  sound.alarm(false);
+};
 $("test").onclick = testSound;
 $("start").onclick = () => {
   write("heard", "");
@@ -154,7 +175,10 @@ $("panels").onclick = (event) => {
 };
 document.addEventListener("visibilitychange", keepScreenOn);
 // What a frozen tab last showed would be the first thing seen when it wakes.
-document.addEventListener("freeze", () => show(LOST));
+document.addEventListener("freeze", () => {
+  alarm = null;
+  show(LOST);
+});
 sound.whenBlocked((blocked) => { $("sound").hidden = !blocked; });
 controls.listen(turnTo);
 theme.apply();

@@ -75,6 +75,11 @@ class FakeMonitor:
             self._status = status
             self.send(*[status] if status else [])
 
+    def restart(self, status):
+        with self._turn:
+            self._seq = itertools.count()
+            self.show(status)
+
     def _repeat(self):
         while not self._stop.wait(0.3):
             with self._turn:

@@ -45,6 +45,18 @@ def test_a_new_drive_begins_with_no_history(restarted):
     assert not live.events
 
 
+def test_the_page_is_told_to_hold_an_alarm_through_silence_and_a_restart_for_a_minute():
+    live, hear = hearing()
+    hear(status(), 9)
+    hear(status(alert(1, "microsleep", "warning"), eyes="closed"), 10)
+    assert [live.alarm(now)["is_held"] for now in (12.9, 13)] == [False, True]
+    live.hear(status(eyes="unknown") | {"seq": 0}, 20)
+    assert (live.alarm(21), live.alarm(70)) == ({"id": 70, "left_s": 49, "is_held": True}, None)
+    for now in (21, 22):
+        hear(status(eyes="open"), now)
+    assert live.alarm(22) is None
+
+
 def test_each_new_warning_chimes_once_but_flickering_sight_does_not_nag():
     live, hear = hearing()
     tired, shut = alert(1, "drowsy", "warning"), alert(5, "microsleep", "warning")

@@ -131,6 +131,29 @@ def test_green_goes_when_the_server_hangs_or_dies_and_the_page_comes_back_by_its
         shows(page, "All clear")
 
 
+def test_an_alarm_outlasts_the_monitor_and_the_server_until_a_tap_or_for_a_minute(page, monitor, server):
+    asleep = status(alert(1, "microsleep", "critical", "Open your eyes!"), eyes="closed")
+    monitor.show(asleep)
+    page.goto(server.url)
+    page.click("#state")
+    shows(page, "Open your eyes!")
+    monitor.restart(status(eyes="unknown", calibrating=True))
+    shows(page, "Wake up!")
+    until(page, "alarming()")
+    page.click("#end-hold")
+    shows(page, "Calibrating")
+    assert not page.evaluate("alarming()")
+
+    monitor.show(asleep)
+    shows(page, "Open your eyes!")
+    server.kill()
+    expect(page.locator("#text")).to_have_text("Monitor offline")
+    assert (page.evaluate("alarming()"), page.evaluate("chimes")) == (True, 0)
+    page.evaluate("() => { const now = performance.now(); performance.now = () => now + 60_000; }")
+    shows(page, "Monitor offline")
+    assert (page.evaluate("alarming()"), page.evaluate("chimes")) == (False, 1)
+
+
 def test_a_stalled_tab_delays_no_other_and_wakes_to_the_present(page, monitor, server):
     monitor.show(status())
     stalled = page.context.new_page()
