@@ -20,6 +20,7 @@ COMMANDS = {
     "run": "monitor the driver and publish alerts",
     "replay": "analyse a video, a dashcam's folder, an eye trace or an incident",
     "batch": "analyse many recordings, and print a row of CSV for each",
+    "score": "check the alarms against recordings whose eye closures are labelled",
     "watch": "show a running monitor's messages in the terminal",
     "dashboard": "show a running monitor on a web page",
     "buzzer": "sound a running monitor's alerts on a buzzer or speaker",

@@ -54,7 +54,7 @@ def _tracker_digest() -> str:
     return _digest([*(ast.dump(ast.parse(path.read_bytes())).encode() for path in code), *weights])
 
 
-def _kept(path: Path, write: Callable[[Path], object]) -> Path:
+def kept(path: Path, write: Callable[[Path], object]) -> Path:
     """A run that is stopped leaves no half-written file to be taken for a whole one."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,14 +74,14 @@ def video(drive: Drive) -> Path:
 
         write_video(drive, path)
 
-    return _kept(_stem(drive).with_suffix(".mp4"), render)
+    return kept(_stem(drive).with_suffix(".mp4"), render)
 
 
 def speed_log(drive: Drive) -> Path | None:
     """None for a vehicle that gives no speed."""
     if not drive.cab.speed_signal:
         return None
-    return _kept(_stem(drive).with_suffix(".nmea"), lambda path: path.write_text(nmea_of(drive.speed_kmh)))
+    return kept(_stem(drive).with_suffix(".nmea"), lambda path: path.write_text(nmea_of(drive.speed_kmh)))
 
 
 def observations(drive: Drive) -> list[Observation]:
@@ -94,7 +94,7 @@ def observations(drive: Drive) -> list[Observation]:
         tracker = Tracker(VisionSettings())
         path.write_bytes(pickle.dumps([tracker.observe(frame.t, frame.data) for frame in VideoFile(video(drive))]))
 
-    return list(pickle.loads(_kept(_stem(drive).with_suffix(f".{_tracker_digest()}.pickle"), observe).read_bytes()))
+    return list(pickle.loads(kept(_stem(drive).with_suffix(f".{_tracker_digest()}.pickle"), observe).read_bytes()))
 
 
 def prepare(plan: Plan) -> Path:

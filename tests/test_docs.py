@@ -37,7 +37,7 @@ from vision.observation import Observation
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 # The other commands need a device or root, or never end. Their own tests and the board test run them.
-RUN_TO_THEIR_END = {"replay", "report", "batch", "export", "erase", "forecast", "headway"}
+RUN_TO_THEIR_END = {"replay", "report", "batch", "score", "export", "erase", "forecast", "headway"}
 
 
 def examples(page):
@@ -138,6 +138,7 @@ def desk(tmp_path, monkeypatch):
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_bytes(film)
     Path("study/second.csv").write_text(*manual.blocks(ROOT / "docs/files.md", "csv")[:1])
+    Path("labels.csv").write_text(manual.blocks(ROOT / "docs/recordings.md", "csv")[0].replace(";12.5-16", ""))
     Path("series.csv").write_text("".join(f"{50 + row % 7}\n" for row in range(52)))
     Path("days.csv").write_text("date,headway\n" + "".join(f"2026-03-{day:02},{2 - day / 50}\n" for day in range(1, 9)))
     [office] = [text for text in manual.blocks(ROOT / "docs/fleet.md", "yaml") if "username: office" in text]

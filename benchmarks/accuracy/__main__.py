@@ -3,7 +3,7 @@
 Each part runs the default config from a fresh state, frame by frame. The module in brackets gives its rules.
 
 network    Open or shut, on every fourth person of the MRL Eye Dataset, whom the shipped weights never saw.
-cabs       Closures caught and false alarms, on the 32 model-labelled clips (closures).
+cabs       Closures caught and false alarms, on the model-labelled clips (closures).
 counts     Yawns and blinks in the clips, beside their labels (counts).
 encodings  The clips compressed again (encodings).
 stress     The clips of cabs/, those in cars and those with a closure, with drawn troubles (stress). A clip with a
@@ -22,6 +22,7 @@ import cv2
 
 from benchmarks.accuracy import blinks, closures, counts, encodings, eye_traces, skipping, stress, videos
 from benchmarks.accuracy.conditions import frames
+from benchmarks.score.clips import real_clips
 from simulation.playback import messages_of, raised
 from simulation.sources import DATA
 from training.eyes.examples import photographs
@@ -51,21 +52,21 @@ def _score(totals, clip, observations, note=""):
     for name, rule in closures.RULES.items():
         found = closures.judge(clip, rule(observations), observations[-1].t)
         totals[name].update(found)
-        if name == "lidwatch" and (found["false"] or found["told"] < found["closures"]):
+        if name == "lidwatch" and (found["false"] or found["caught"] < found["closures"]):
             print(f"  {clip.path.stem} {note}: {rule(observations)}", flush=True)
 
 
 def _print_scores(title, totals):
     for name, n in totals.items():
         print(
-            f"{title}, {name}: of {n['closures']} closures {n['caught']} in time, {n['told']} alarmed or announced; "
+            f"{title}, {name}: of {n['closures']} closures {n['caught']} caught, {n['told']} alarmed or announced; "
             f"{n['false']} false in {n['awake_s'] / 60:.1f} min, {3600 * n['false'] / n['awake_s']:.0f} an hour"
         )
 
 
 def real_closures():
     totals = {"in cars": defaultdict(Counter), "elsewhere": defaultdict(Counter)}
-    for clip in closures.clips(DATA):
+    for clip in real_clips():
         where = "in cars" if clip.path.name.startswith("car_") else "elsewhere"
         _score(totals[where], clip, closures.observe(frames(clip.path)))
     for where, each in totals.items():
@@ -82,14 +83,14 @@ def yawns_and_blinks():
 def encoded_closures():
     for encoding in encodings.ENCODINGS:
         totals = defaultdict(Counter)
-        for clip in closures.clips(DATA):
+        for clip in real_clips():
             _score(totals, clip, closures.observe(encodings.encoded(clip.path, encoding)), encoding)
         _print_scores(encoding, {"lidwatch": totals["lidwatch"]})
 
 
 def _stress_set():
     # The one 1080p clip would take as long as all the rest.
-    clips = [clip for clip in closures.clips(DATA) if clip.path.name != "car_small_profile.mp4"]
+    clips = [clip for clip in real_clips() if clip.path.name != "car_small_profile.mp4"]
     return [clip for clip in clips if clip.closures or clip.path.parent.name == "cabs" or "car_" in clip.path.name]
 
 
@@ -107,7 +108,7 @@ def stressed_closures():
 
 
 def skipped():
-    print("as recorded:", skipping.agreement(frames(clip.path) for clip in closures.clips(DATA)), flush=True)
+    print("as recorded:", skipping.agreement(frames(clip.path) for clip in real_clips()), flush=True)
     sources = (stress.stressed(clip.path, trouble, 0) for clip in _stress_set() for trouble in stress.TROUBLES)
     print("stressed:", skipping.agreement(sources))
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from benchmarks.accuracy.closures import spans
+from daemon.scoring.labels import spans_in
 from simulation.sources import read_rows
 from training.labelled_traces import count_matches
 
@@ -13,7 +13,7 @@ def labels(folder):
 
 def judge(row, messages):
     """Blinks are labelled only as a number, and only where the eyes are legible."""
-    labelled = spans(row["yawns"])
+    labelled = spans_in(row["yawns"])
     yawns = [(each["start"], each["start"] + each["duration"]) for each in messages if each["topic"] == "yawn"]
     found = count_matches(yawns, labelled)
     counts = Counter(yawns=len(labelled), yawns_found=found, false_yawns=len(yawns) - found)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.accuracy.closures import CLOSURES
+from alerts.closures import CLOSURE_KINDS
 from benchmarks.accuracy.conditions import CONDITIONS, frames
 from simulation.playback import messages_of, raised
 from vision.settings import VisionSettings
@@ -26,7 +26,7 @@ def watch(path):
 class Watched:
     def __init__(self, observations, places):
         self.messages, self.places = messages_of(observations), places
-        self.closures = raised(self.messages, CLOSURES)
+        self.closures = raised(self.messages, CLOSURE_KINDS)
         self.kinds = {kind for _, kind in raised(self.messages)}
 
     def of(self, topic):

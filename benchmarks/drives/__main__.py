@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.drives import chain, moments, tables
-from benchmarks.drives.runs import Run, real_clips, run_clip, run_drive
+from benchmarks.drives.runs import Run, run_clip, run_drive
+from benchmarks.score.clips import real_clips
 from daemon.errors import UserError
 from simulation.cache import on_all_cores
 from simulation.catalogue import SETS

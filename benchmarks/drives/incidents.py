@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.accuracy import closures
 from benchmarks.accuracy.conditions import frames
-from benchmarks.drives.runs import real_clips
 from benchmarks.drives.tables import table
+from benchmarks.score.clips import real_clips
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.incidents.file import decode, encode
@@ -22,6 +22,7 @@ from daemon.incidents.replaying import missed, own_alerts, replay_incident
 from daemon.pipeline import Pipeline
 from daemon.pipeline.keeper import Keeper, Kept
 from daemon.recordings.files import trace_observations
+from daemon.scoring.labels import Labelled
 from daemon.vehicle.signals import open_vehicle
 from simulation import cache
 from simulation.catalogue import SETS
@@ -56,7 +57,7 @@ def replayed(observations: Iterable[Observation], speed_log: Path | None = None)
     return results
 
 
-def _of_clip(clip: closures.Clip) -> list[Replayed]:
+def _of_clip(clip: Labelled) -> list[Replayed]:
     return replayed(closures.observe(frames(clip.path)))
 
 

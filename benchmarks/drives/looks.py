@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from alerts.closures import CLOSURE_KINDS
 from benchmarks.drives.scoring import Score
+from daemon.scoring.judging import Alarm
 from simulation.truth import Event, Labels
 
 _IN_THE_CAB = ("lap", "knee", "console")
@@ -32,7 +33,7 @@ class Looks(NamedTuple):
     ordinary_alerted: list[bool]
 
 
-def judge(labels: Labels, found: Score, alarms: Sequence[Event]) -> Looks:
+def judge(labels: Labels, found: Score, alarms: Sequence[Alarm]) -> Looks:
     def raised_in(look: Event, kinds: Sequence[str]) -> bool:
         return any(alarm.kind in kinds and look.start <= alarm.start <= look.end + _LINGERS_S for alarm in alarms)
 

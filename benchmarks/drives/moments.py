@@ -9,12 +9,14 @@ import cv2
 
 from alerts.closures import CLOSURE_KINDS
 from alerts.messages import Message
-from benchmarks.drives.runs import Run, clip_labels, real_clips
-from benchmarks.drives.scoring import LOOK_FROM_S, Outcome, joined
+from benchmarks.drives.runs import Run, clip_labels
+from benchmarks.drives.scoring import LOOK_FROM_S, Outcome
+from benchmarks.score.clips import real_clips
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
 from daemon.recordings.annotating import Annotator
+from daemon.scoring.judging import joined
 from daemon.vehicle.signals import open_vehicle
 from simulation import cache
 from simulation.catalogue import PLANS
@@ -59,8 +61,9 @@ def _misses(runs: Sequence[Run], outcomes: Callable[[Run], list[Outcome]]) -> It
 def _false(runs: Sequence[Run], kinds: Sequence[str]) -> Iterator[Moment]:
     for run in runs:
         for alarm in joined(run.score.false_alarms, kinds) * run.awake:
-            what = f"{alarm.kind} for {alarm.duration_s:.1f} s; truth: {doing(run.labels, alarm.start - 0.5)}"
-            yield Moment(alarm.duration_s, run, alarm.start, what)
+            length_s = alarm.end - alarm.start
+            what = f"{alarm.kind} for {length_s:.1f} s; truth: {doing(run.labels, alarm.start - 0.5)}"
+            yield Moment(length_s, run, alarm.start, what)
 
 
 def worst(runs: Sequence[Run], count: int) -> str:

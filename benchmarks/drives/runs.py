@@ -5,12 +5,13 @@ from typing import NamedTuple
 from benchmarks.accuracy import closures
 from benchmarks.accuracy.conditions import frames
 from benchmarks.drives import gaze, looks
-from benchmarks.drives.scoring import Score, alarms_in, score
+from benchmarks.drives.scoring import Score, score
+from daemon.scoring.judging import alarms_in
+from daemon.scoring.labels import Labelled
 from simulation import cache
 from simulation.drive import Drive, Plan
 from simulation.playback import messages_of
 from simulation.signals import Floats
-from simulation.sources import DATA
 from simulation.truth import Event, Labels, frames_of, labels_of
 
 
@@ -42,17 +43,13 @@ def run_drive(plan: Plan) -> Run:
     return Run(plan.name, groups, labels, found, plan.story == "awake", errors_deg, looks.judge(labels, found, alarms))
 
 
-def real_clips() -> list[closures.Clip]:
-    return closures.clips(DATA) + closures.labelled_clips(DATA / "strangers")
-
-
-def clip_labels(clip: closures.Clip, length_s: float) -> Labels:
+def clip_labels(clip: Labelled, length_s: float) -> Labels:
     events = ([Event(*span) for span in spans] for spans in (clip.closures, clip.looks_away, clip.unjudged))
     # The labels of the strangers say that their eyes are in plain view. The others' say nothing of it.
     return Labels(length_s, *events, unseen=[] if clip.path.parent.name == "strangers" else None)
 
 
-def run_clip(clip: closures.Clip) -> Run:
+def run_clip(clip: Labelled) -> Run:
     seen = closures.observe(frames(clip.path))
     labels = clip_labels(clip, seen[-1].t)
     alarms = alarms_in(messages_of(seen), labels.length_s)

@@ -8,7 +8,8 @@ from scipy import stats
 from alerts.closures import CLOSURE_KINDS
 from benchmarks.drives.looks import CabLook
 from benchmarks.drives.runs import Run
-from benchmarks.drives.scoring import Outcome, joined
+from benchmarks.drives.scoring import Outcome
+from daemon.scoring.judging import joined
 from simulation.driver.glances import TARGETS, ZONES
 
 Row = Sequence[object]

@@ -17,8 +17,8 @@ from alerts.report.cells import csv_lines
 from daemon import options
 from daemon.config import Config
 from daemon.errors import UserError
-from daemon.recordings.batch.rows import COLUMNS, Row, failed_row, row_of
-from daemon.recordings.batch.workers import rows_in_order
+from daemon.recordings.batch.rows import COLUMNS, Row, batch_figures, failed_row, row_of
+from daemon.recordings.batch.workers import add_jobs, rows_in_order
 from daemon.recordings.dashcam.folders import files_in
 from daemon.recordings.dashcam.segments import Recording
 from daemon.recordings.files import TRACE_SUFFIXES, VIDEO_SUFFIXES
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="join a dashcam's videos, with a row for each drive; give each vehicle's folder separately",
     )
-    parser.add_argument("--jobs", type=_jobs, metavar="N", help="how many to analyse at once (default: one a core)")
+    add_jobs(parser)
     options.add_config(parser)
     add_file_flags(parser)
 
@@ -44,14 +44,14 @@ def run(args: argparse.Namespace) -> int:
     config, how = options.config_or_defaults(args), file_options_of(args)
     recordings, refused = _drives(args.files, config, how) if args.by_drive else (_files(args.files, how), [])
     total = len(refused) + len(recordings)
-    work = functools.partial(row_of, config=config, how=how)
+    work = functools.partial(row_of, config=config, how=how, figures=batch_figures)
     begin_csv(COLUMNS, line_buffering=True)
     console, failed = Console(stderr=True), 0
     # On a terminal, the rows themselves show the progress.
     hidden = sys.stdout.isatty() or not console.is_terminal
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with (
-        contextlib.closing(rows_in_order(recordings, work, args.jobs or _cores())) as rows,
+        contextlib.closing(rows_in_order(recordings, work, args.jobs)) as rows,
         Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=hidden) as progress,
     ):
         for row in progress.track(itertools.chain(refused, rows), total, description="Analysing"):
@@ -101,13 +101,3 @@ def _is_the_output(path: Path) -> bool:
         return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
     except (OSError, ValueError):
         return False
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _jobs(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= 256):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 256")
-    return int(text)

@@ -5,8 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.drives.scoring import alarms_in, score
+from benchmarks.drives.scoring import score
 from daemon.cli import main
+from daemon.scoring.judging import alarms_in
 from simulation import cache
 from simulation.drive import Drive, Plan
 from simulation.truth import frames_of, labels_of

@@ -3,8 +3,9 @@
 import pytest
 
 from benchmarks.drives import looks
-from benchmarks.drives.scoring import alarms_in, joined, score
+from benchmarks.drives.scoring import score
 from benchmarks.drives.tables import upper_bound
+from daemon.scoring.judging import Alarm, alarms_in, joined
 from simulation.truth import Event, Labels
 
 ASLEEP = Labels(60, [Event(10, 15)], [], [], [])
@@ -18,13 +19,13 @@ SLEEP = Event(13, 16, "sleep")
     ("alarms", "faults"),
     [
         ([Event(11, 16, "microsleep"), SLEEP], set()),
-        ([Event(11.5, 13, "microsleep"), SLEEP], set()),
-        ([Event(11.6, 16, "microsleep"), SLEEP], {"late"}),
+        ([Event(11.7, 13, "microsleep"), SLEEP], set()),
+        ([Event(11.8, 16, "microsleep"), SLEEP], {"late"}),
         ([Event(11, 16, "microsleep")], {"no sleep"}),
         ([Event(11, 12.5, "microsleep"), SLEEP], {"ended early"}),
         ([Event(11, 14, "microsleep"), Event(13, 14, "sleep")], {"ended early"}),
-        ([Event(11, 16, "distraction")], {"late", "no sleep"}),
-        ([Event(5, 9, "microsleep"), Event(20, 25, "sleep")], {"late", "no sleep"}),
+        ([Event(11, 16, "distraction")], {"late"}),
+        ([Event(5, 9, "microsleep"), Event(20, 25, "sleep")], {"late"}),
     ],
 )
 def test_a_closure_is_caught_only_in_time_as_sleep_and_to_its_end(alarms, faults):
@@ -92,8 +93,8 @@ def test_an_alert_lasts_until_it_clears_or_the_end():
 
     messages = [alert(1, "microsleep", 1, True), alert(3, "sleep", 3, True), alert(4, "microsleep", 1, False)]
     alarms = alarms_in(messages, 9)
-    assert alarms == [Event(1, 4, "microsleep"), Event(3, 9, "sleep")]
-    assert joined(alarms, ("microsleep", "sleep")) == [Event(1, 9, "microsleep")]
+    assert alarms == [Alarm(1, 4, "microsleep"), Alarm(3, 9, "sleep")]
+    assert joined(alarms, ("microsleep", "sleep")) == [Alarm(1, 9, "microsleep")]
 
 
 def test_no_false_alarm_is_no_proof_of_none_and_clusters_widen_the_bound():

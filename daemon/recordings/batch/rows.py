@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from alerts.messages import Message
@@ -42,16 +42,16 @@ def failed_row(recording: Recording, error: str) -> Row:
     return _names(recording) | {"error": printable(" ".join(error.splitlines()))}
 
 
-def row_of(recording: Recording, config: Config, how: FileOptions) -> Row:
+def row_of(recording: Recording, config: Config, how: FileOptions, figures: Callable[[Replay], Row]) -> Row:
     notes = _Notes()
     logging.root.addHandler(notes)
     try:
-        figures = _figures(Replay(recording, config, how=_that_apply(how, recording)))
+        found = figures(Replay(recording, config, how=_that_apply(how, recording)))
     except (UserError, VisionError) as error:
         return failed_row(recording, str(error))
     finally:
         logging.root.removeHandler(notes)
-    return _names(recording) | figures | {"notes": " ".join([*notes.lines, *recording.flaws]) or None}
+    return _names(recording) | found | {"notes": " ".join([*notes.lines, *recording.flaws]) or None}
 
 
 def _names(recording: Recording) -> Row:
@@ -72,7 +72,7 @@ def _that_apply(how: FileOptions, recording: Recording) -> FileOptions:
     return FileOptions(**{name: value for name, value in how._asdict().items() if name in allowed})
 
 
-def _figures(replay: Replay) -> Row:
+def batch_figures(replay: Replay) -> Row:
     counts: Counter[str] = Counter()
     drive = Drive.of(_counted(replay, counts))
     seen, riskiest = counts["open"] + counts["closed"], drive.riskiest

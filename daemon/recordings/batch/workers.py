@@ -1,6 +1,8 @@
 """Rows from several processes at once. Each recording gets its own, so one that crashes a decoder costs one row."""
 
+import argparse
 import multiprocessing
+import os
 import signal
 from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
@@ -11,6 +13,11 @@ from daemon.recordings.batch.rows import Row, failed_row
 from daemon.recordings.dashcam.segments import Recording
 
 _Work = Callable[[Recording], Row]
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    about = "how many to analyse at once (default: one a core)"
+    parser.add_argument("--jobs", type=_jobs, default=cores(), metavar="N", help=about)
 
 
 def rows_in_order(recordings: Sequence[Recording], work: _Work, jobs: int) -> Generator[Row, None, None]:
@@ -57,3 +64,13 @@ def _row_from(answer: Connection, process: BaseProcess, recording: Recording) ->
     code = process.exitcode or 0
     cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
     return row or failed_row(recording, f"the analysis stopped ({cause}); 'lidwatch replay' on it may say more")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _jobs(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= 256):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 256")
+    return int(text)

@@ -1,0 +1,1 @@
+"""The score on real people, which no change may make worse."""

@@ -1,0 +1,1 @@
+"""Alarms compared with labelled eye closures, for `lidwatch score` and the benchmarks."""
