@@ -17,6 +17,8 @@ _GLANCES_OVER_S, _GLANCES_LIMIT_S, _GLANCES_END_AFTER_S = 30.0, 10.0, 2.0
 BACK_ON_ROAD_S = 0.3
 _ON_ROAD_CLEARS_S = 1.0
 _UNHEEDED_S = 3.0
+# These words are right for a look away and for shut eyes alike.
+EYES_ON_THE_ROAD = Call("warning", "Eyes on the road")
 
 
 def _longer_aside_s(speed_kmh: float | None) -> float:
@@ -75,7 +77,7 @@ class DistractionRule:
             repeated = look == "down" and self._down_s + SLACK_S >= _DOWN_ADDS_UP_TO * self._limit_s
             too_long = away_s - self._granted_s >= self._limit_s or glances_s >= max(_GLANCES_LIMIT_S, limit_s)
             if (overdue or repeated or too_long) and not self._call:
-                self._call, self._warned_t, self.look = Call("warning", "Eyes on the road"), t, look
+                self._call, self._warned_t, self.look = EYES_ON_THE_ROAD, t, look
             unheeded_s = min(away_s, t - self._warned_t + SLACK_S)
             if self._call and sure and (away_s - self._granted_s >= self._unresponsive_s or unheeded_s >= _UNHEEDED_S):
                 self.unheeded = Call("critical", "Look at the road now!")

@@ -33,6 +33,8 @@ class Evidence(NamedTuple):
     crossed_road: bool = False  # the look has just swept from one side to the other
     parked: bool = False  # the driver has said so, and the seat is empty
     checking: bool = False  # a closure now is that of the alarm check
+    seen_since_camera_moved: bool = False  # if so, the camera is not why the face has gone
+    required: tuple[str, ...] = ()  # the kinds that the guard calls for, which nothing else here can hold back or end
 
 
 class Call(NamedTuple):

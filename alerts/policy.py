@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from alerts.closures import CLOSURE_KINDS
-from alerts.distraction import DistractionRule, look_limit_s
+from alerts.distraction import EYES_ON_THE_ROAD, DistractionRule, look_limit_s
 from alerts.evidence import Call, Evidence
 from alerts.messages import LEVELS, Level
 from alerts.rules import ClosureRule, UnwatchedTime, VisibilityRule, is_active, is_blind, looks_away
@@ -77,7 +77,7 @@ class Policy:
         self._unwatched = UnwatchedTime(settings)
         self._active: dict[str, Alert] = {}
         self._cleared: dict[str, tuple[float, Level]] = {}
-        self._t = 0.0
+        self._t, self._eyes_shut = 0.0, False
         self._unseen_since = math.inf
         self._moving_t = self._alarm_t = -math.inf
 
@@ -88,7 +88,8 @@ class Policy:
 
     def fields_of(self, alert: Alert) -> dict[str, Any]:
         """As it is published."""
-        return alert._asdict() | ({"look": self._distraction.look} if alert.kind == "distraction" else {})
+        about_look = {"look": self._distraction.look, "eyes_shut": self._eyes_shut}
+        return alert._asdict() | (about_look if alert.kind == "distraction" else {})
 
     @property
     def closure_alarm_ago_s(self) -> float | None:
@@ -101,8 +102,12 @@ class Policy:
             self._moving_t = t
         self._unseen_since = min(self._unseen_since, t) if seen.rolling and self._visibility.unseen else math.inf
         calls = {kind: call for kind, call in self._calls(t, step_s, seen) if call and self._allows(t, kind, call)}
-        if seen.parked:
+        if seen.parked and not seen.required:
             calls = {kind: call for kind, call in calls.items() if kind not in _ENDED_BY_PARKING}
+        # The closure rule has taken up the guard's other kinds, and any of those says more than this warning.
+        self._eyes_shut = "distraction" in seen.required
+        if self._eyes_shut and calls.keys().isdisjoint(CLOSURE_KINDS):
+            calls.setdefault("distraction", EYES_ON_THE_ROAD)
         changes = []
         for kind, call in calls.items():
             before = self._active.get(kind)
@@ -153,6 +158,8 @@ class Policy:
         # One cause, one alert: shut eyes or a dead camera are not also a distraction.
         watched = (seen.moving or "distraction" in self._active) and not (closures or is_blind(seen))
         away, limit_s = watched and looks_away(seen), look_limit_s(self._settings, seen)
+        if "distraction" not in self._active:
+            self._distraction.look = None
         if seen.crossed_road:
             self._distraction.cross_road()
         overdue &= seen.eyes != "unknown"

@@ -2,20 +2,24 @@
 
 import math
 
+from alerts.closures import CLOSURE_KINDS
 from alerts.distraction import BACK_ON_ROAD_S, look_limit_s
 from alerts.distraction import DistractionRule as DistractionRule
 from alerts.evidence import UNRECORDED, UNRECORDED_TEXT, Call, Evidence
 from alerts.settings import AlertSettings
-from alerts.timing import SLACK_S, RecentTime
+from alerts.timing import AWAKE_S, BLINK_S, EMPTY_SEAT_S, LOW_LIDS_S, SLACK_S, RecentTime
 
-_AWAKE_CLEARS_S = 1.0
-_BLINK_S = 0.5
-_LOW_LIDS_S = 12.0
 # A driver who has blinked, talked or turned to and fro this lately is not unresponsive.
 _ACTIVE_WITHIN_S = 5.0
-# An empty seat may be a driver who has got out. Unless the vehicle is known to roll, the alarm ends after this long.
-_FELL_OUT_OF_SIGHT_S, _TURNED_OUT_OF_SIGHT_S = 60.0, 20.0
+# As `EMPTY_SEAT_S`, for a face that turned away as it went.
+_TURNED_OUT_OF_SIGHT_S = 20.0
 _MICROSLEEP_REPEATS_WITHIN_S = 300.0
+_CLOSURE_CALLS = {
+    "microsleep": Call("warning", "Open your eyes!"),
+    "sleep": Call("critical", "Wake up!"),
+    "unresponsive": Call("critical", "Wake up! Stop the vehicle"),
+}
+_REPEATED_MICROSLEEP = Call("critical", "Open your eyes! Stop and rest")
 
 _UNSEEN_WINDOW_IN_LIMITS = 1.8
 _SEEN_CLEARS_S = 1.5
@@ -36,9 +40,13 @@ def _may_have_left(seen: Evidence, after_s: float) -> bool:
     return seen.face_unseen_s >= after_s and not (seen.speed_known and (seen.moving or seen.rolling))
 
 
+def _went_with_camera(seen: Evidence) -> bool:
+    return seen.camera_moved and bool(seen.face_unseen_s) and not seen.seen_since_camera_moved
+
+
 def is_blind(seen: Evidence) -> bool:
     """Whether the camera is to blame for a face that is not seen."""
-    return bool(seen.camera_fault or (seen.camera_moved and seen.face_unseen_s))
+    return bool(seen.camera_fault) or _went_with_camera(seen)
 
 
 def is_active(seen: Evidence) -> bool:
@@ -58,22 +66,25 @@ class ClosureRule:
         self._unseen_s = self._unseen_s + step_s if seen.eyes == "unknown" else 0.0
         # A face that is in view, with hidden eyes and no sign of life, may be a sleeper's.
         may_sleep_on = not (seen.face_unseen_s or seen.still_s is None or is_active(seen))
-        left = _may_have_left(seen._replace(face_unseen_s=self._unseen_s), _FELL_OUT_OF_SIGHT_S) and not may_sleep_on
-        # Under an alarm, closures with less than `_BLINK_S` of open eyes between them add up.
-        goes_on = self._calls and self._awake_s < _BLINK_S
+        left = _may_have_left(seen._replace(face_unseen_s=self._unseen_s), EMPTY_SEAT_S) and not may_sleep_on
+        # Under an alarm, closures with less than `BLINK_S` of open eyes between them add up.
+        goes_on = self._calls and self._awake_s < BLINK_S
         self._shut_s = max(seen.shut_s, self._shut_s + step_s * bool(seen.shut_s) if goes_on else 0.0)
         # A face that went with the whole picture has not fallen asleep, whatever it seemed before that was known.
-        left |= seen.camera_moved and bool(seen.face_unseen_s) and not seen.shut_s
+        left |= _went_with_camera(seen) and not seen.shut_s
         left |= seen.parked
-        if (seen.moving or seen.rolling or self._calls) and not left:
-            self._raise(t, seen)
+        due = self._due(seen) if (seen.moving or seen.rolling or self._calls) and not left else []
+        for kind in CLOSURE_KINDS:
+            if kind not in self._calls and (kind in due or kind in seen.required):
+                again = kind == "microsleep" and t - self._cleared_t < _MICROSLEEP_REPEATS_WITHIN_S
+                self._calls[kind] = _REPEATED_MICROSLEEP if again else _CLOSURE_CALLS[kind]
         if self._calls:
-            asleep = seen.shut_s >= _BLINK_S or seen.low_s >= self._settings.sleep_s
+            asleep = seen.shut_s >= BLINK_S or seen.low_s >= self._settings.sleep_s
             self._awake_s = 0.0 if asleep else self._awake_s + step_s * (seen.eyes == "open")
             # Behind sunglasses, say, nothing would ever show that the driver has woken.
-            only_hidden = self._unseen_s >= _FELL_OUT_OF_SIGHT_S and not (seen.face_unseen_s or seen.shut_s)
+            only_hidden = self._unseen_s >= EMPTY_SEAT_S and not (seen.face_unseen_s or seen.shut_s)
             only_hidden &= not may_sleep_on
-            if self._awake_s >= _AWAKE_CLEARS_S or left or only_hidden:
+            if (self._awake_s >= AWAKE_S or left or only_hidden) and not seen.required:
                 self._calls, self._awake_s = {}, 0.0
                 self._cleared_t = self._cleared_t if seen.checking else t
         return self._calls
@@ -89,19 +100,16 @@ class ClosureRule:
         """As it was at t = 0."""
         self._calls, self._cleared_t = calls, -cleared_ago_s
 
-    def _raise(self, t: float, seen: Evidence) -> None:
-        calls, settings = self._calls, self._settings
-        if seen.unexcused_s + SLACK_S >= settings.microsleep_s and seen.moving and "microsleep" not in calls:
-            again = t - self._cleared_t < _MICROSLEEP_REPEATS_WITHIN_S
-            calls["microsleep"] = (
-                Call("critical", "Open your eyes! Stop and rest") if again else Call("warning", "Open your eyes!")
-            )
+    def _due(self, seen: Evidence) -> list[str]:
+        settings = self._settings
         # Lids that stay low are a closure that takes longer to raise an alarm.
-        shut_s = max(self._shut_s, seen.low_s - _LOW_LIDS_S + settings.sleep_s) + SLACK_S
-        if shut_s >= settings.sleep_s:
-            calls["sleep"] = Call("critical", "Wake up!")
-        if shut_s >= settings.unresponsive_s and not is_active(seen):
-            calls["unresponsive"] = Call("critical", "Wake up! Stop the vehicle")
+        shut_s = max(self._shut_s, seen.low_s - LOW_LIDS_S + settings.sleep_s) + SLACK_S
+        is_due = {
+            "microsleep": seen.unexcused_s + SLACK_S >= settings.microsleep_s and seen.moving,
+            "sleep": shut_s >= settings.sleep_s,
+            "unresponsive": shut_s >= settings.unresponsive_s and not is_active(seen),
+        }
+        return [kind for kind in CLOSURE_KINDS if is_due[kind]]
 
 
 def looks_away(seen: Evidence) -> bool:

@@ -4,6 +4,11 @@ from collections import deque
 
 # Timestamps are floats: 5.4 - 4.4 must count as a full second.
 SLACK_S = 1e-6
+BLINK_S = 0.5  # the longest
+AWAKE_S = 1.0  # of open eyes, to end an alarm
+LOW_LIDS_S = 12.0  # until `sleep`
+# An empty seat may be a driver who has got out. Unless the vehicle is known to roll, the alarm ends after this long.
+EMPTY_SEAT_S = 60.0
 
 
 class RecentTime:

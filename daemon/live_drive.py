@@ -7,6 +7,7 @@ from functools import partial
 
 from alerts.messages import Message, Stamper
 from daemon.config import Config
+from daemon.failures import Failures
 from daemon.fitting import WorkerForecasting
 from daemon.incidents.file import encode
 from daemon.pipeline import Pipeline
@@ -37,14 +38,17 @@ class LiveDrive:
         vehicle: Vehicle | None,
         clock: Clock,
         send: Callable[[Message], None],
+        failures: Failures,
         began_t: float = 0.0,
+        previous: Pipeline | None = None,
     ) -> None:
-        self.began_t = began_t
+        self.began_t, self._contained = began_t, failures.contained
         self._config, self._feed, self._recorder, self._vehicle, self._send = config, feed, recorder, vehicle, send
         past = recorder.past
         self._is_calibration_stored = past.calibration is not None
         self._forecasting = WorkerForecasting(config.forecast)
-        self._forecasting.resume(past.drives)
+        with self._contained("forecast"):
+            self._forecasting.resume(past.drives)
         self._keeper = Keeper(self._save_incident) if config.storage.keep_observations else None
         self.pipeline = Pipeline(
             config.model_copy(update={"driver": recorder.driver}),
@@ -54,6 +58,8 @@ class LiveDrive:
             stamper=Stamper(_wall_time),
             stored_calibration=past.calibration,
             keeper=self._keeper,
+            failures=failures,
+            previous=previous,
         )
         feed.recall(past.calibration or {})
         self._timekeeper = Timekeeper(self.pipeline.fatigue, recorder, 60 * config.alerts.break_min, clock)
@@ -75,23 +81,28 @@ class LiveDrive:
             self.pipeline.take_forecasts()
 
     def close(self, for_next_driver: bool = False) -> None:
-        # The next driver sits down before they choose their name, so the latest eyes are likely theirs.
-        if not (for_next_driver and self._is_calibration_stored):
-            self._save_calibration()
-        if self._keeper:
-            self._keeper.finish()
-        if self._vehicle:
-            self._vehicle.end_interval()
-        self._forecasting.close()
+        with self._contained("record of the drive"):
+            # The next driver sits down before they choose their name, so the latest eyes are likely theirs.
+            if not (for_next_driver and self._is_calibration_stored):
+                self._save_calibration()
+            if self._keeper:
+                self._keeper.finish()
+        with self._contained("vehicle signal"):
+            if self._vehicle:
+                self._vehicle.end_interval()
+        with self._contained("forecast"):
+            self._forecasting.close()
 
     def _emit(self, message: Message) -> None:
         # In this order, a stop between the two cannot lose an alert that subscribers have heard.
-        self._recorder.record(message)
+        with self._contained("record of the drive"):
+            self._recorder.record(message)
         self._send(message)
-        if message["topic"] == "interval":
-            self._save_calibration()
-        elif message["topic"] == "status":
-            self._timekeeper.update()
+        with self._contained("record of the drive"):
+            if message["topic"] == "interval":
+                self._save_calibration()
+            elif message["topic"] == "status":
+                self._timekeeper.update()
 
     def _save_calibration(self) -> None:
         if levels := self.pipeline.driver.calibration.snapshot():

@@ -11,9 +11,11 @@ from alerts.messages import Message
 from daemon.config import Config
 from daemon.controlling import Controlling
 from daemon.doctor.aiming import Aiming
+from daemon.failures import Failures
 from daemon.journal import Journal
 from daemon.live_drive import LiveDrive
 from daemon.notify import Notifier
+from daemon.pipeline import Pipeline
 from daemon.recordings.feeds import Feed
 from daemon.store.recorder import Recorder
 from daemon.timekeeping.clock import Clock
@@ -34,7 +36,7 @@ def monitor(
 ) -> None:
     """Run until the feed ends or the process is interrupted."""
     with ExitStack() as stack:
-        notifier, tell = Notifier(), listener or Journal()
+        notifier, journal, failures = Notifier(), Journal(), Failures()
         days = recorder.past.headway_days
         vehicle = open_vehicle(
             config.vehicle, live=True, log=vehicle_log, days=days, save_day=recorder.save_headway_day
@@ -46,13 +48,17 @@ def monitor(
 
         def send(message: Message) -> None:
             publisher.send(message)
-            tell(message)
+            if listener:
+                listener(message)
+            else:
+                with failures.contained("log"):
+                    journal(message)
             if message["topic"] == "sample":
                 # Only a pipeline that advances makes samples, so only that feeds the watchdog.
                 notifier.alive()
 
-        def begin_drive(t: float) -> LiveDrive:
-            fresh = LiveDrive(config, feed, recorder, vehicle, clock, send, t)
+        def begin_drive(t: float, previous: Pipeline | None = None) -> LiveDrive:
+            fresh = LiveDrive(config, feed, recorder, vehicle, clock, send, failures, t, previous)
             fresh.pipeline.surroundings.simulated = simulated
             controlling.attach(fresh.pipeline)
             return fresh
@@ -67,18 +73,23 @@ def monitor(
         aiming, began = Aiming(config, feed.picture), time.monotonic()
         feed.start(began)
         while not feed.ended:
-            t = _step(feed, drive, recorder, aiming, began)
-            if choice := controlling.step(drive.pipeline, t):
+            t, choice = _step(feed, drive, recorder, aiming, began, failures), None
+            with failures.contained("cab's controls"):
+                choice = controlling.step(drive.pipeline, t)
+            if choice:
                 drive.close(for_next_driver=True)
-                recorder.begin_drive(*choice)
-                if vehicle:
-                    vehicle.change_driver(recorder.past.headway_days, t)
-                log.info("Another driver is chosen, so a new drive begins")
-                drive = begin_drive(t)
+                with failures.contained("record of the drive"):
+                    recorder.begin_drive(*choice)
+                with failures.contained("vehicle signal"):
+                    if vehicle:
+                        vehicle.change_driver(recorder.past.headway_days, t)
+                with failures.contained("log"):
+                    log.info("Another driver is chosen, so a new drive begins")
+                drive = begin_drive(t, drive.pipeline)
         drive.finish()
 
 
-def _step(feed: Feed, drive: LiveDrive, recorder: Recorder, aiming: Aiming, began: float) -> float:
+def _step(feed: Feed, drive: LiveDrive, recorder: Recorder, aiming: Aiming, began: float, failures: Failures) -> float:
     """Take a frame, or wait for one until a sample is due. Gives the time that the feed has reached."""
     pipeline, around = drive.pipeline, drive.pipeline.surroundings
     # A frame that is due with a sample gets a moment to arrive first.
@@ -92,6 +103,7 @@ def _step(feed: Feed, drive: LiveDrive, recorder: Recorder, aiming: Aiming, bega
         pipeline.advance(t - drive.began_t)
         return t
     drive.observe(seen)
-    if aim := aiming.update(seen, pipeline.state):
-        pipeline.publish("aim", aim)
+    with failures.contained("set-up view"):
+        if aim := aiming.update(seen, pipeline.state):
+            pipeline.publish("aim", aim)
     return seen.t

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from alerts.messages import Message
 from daemon.config import Config
+from daemon.failures import Failures
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
 from daemon.vehicle.signals import open_vehicle
@@ -27,7 +28,9 @@ def messages_of(
         vehicle = open_vehicle(config.vehicle, live=False, log=speed_log) if speed_log else None
         if vehicle:
             stack.enter_context(closing(vehicle))
-        pipeline = Pipeline(config, InlineForecasting(config.forecast), messages.append, vehicle=vehicle)
+        pipeline = Pipeline(
+            config, InlineForecasting(config.forecast), messages.append, vehicle=vehicle, failures=Failures(strict=True)
+        )
         for seen in observations:
             before = len(messages)
             pipeline.observe(seen)

@@ -46,3 +46,9 @@ class Observation(NamedTuple):
     face: Face | None = None  # None in an eye trace, and when no face is found
     hidden: Hidden = "no_face"  # why `ear` is None
     camera_moved_t: float | None = None  # when the whole picture last moved; that is known only some seconds later
+
+    @property
+    def is_sound(self) -> bool:
+        """False for an infinity or NaN, which would stay in a running estimate for good."""
+        face = self.face or Face(0.0, 0.0, 0.0)
+        return sum(map(abs, (self.ear or 0.0, *face[:7], *(face.lids or ())))) < 1e4

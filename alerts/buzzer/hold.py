@@ -15,7 +15,7 @@ _OPEN_FOR_S = 0.9
 
 
 def _is_alarm(alert: Mapping[str, Any]) -> bool:
-    return alert.get("level") == "critical" or alert.get("kind") in CLOSURE_KINDS
+    return alert.get("level") == "critical" or alert.get("kind") in CLOSURE_KINDS or alert.get("eyes_shut") is True
 
 
 class Hold:
@@ -50,7 +50,8 @@ class Hold:
         self._seq, self._silent_at = seq, now + SILENCE_IS_FAULT_S
         if is_status:
             self._levels = {}
-            self._open_since = min(self._open_since, now) if message.get("eyes") == "open" else math.inf
+            is_open = message.get("eyes_plainly_open", message.get("eyes") == "open")
+            self._open_since = min(self._open_since, now) if is_open else math.inf
         for alert in (each for each in alerts if isinstance(each, dict)):
             self._levels.pop(kind := str(alert.get("kind")), None)
             if alert.get("active", True) and _is_alarm(alert):

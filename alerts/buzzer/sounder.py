@@ -39,11 +39,12 @@ class _Episode:
     due: list[float]
     has_sounded: bool = False
     text: str = ""
+    eyes_shut: bool = False
 
 
 def _is_alarm(kind: str, episode: _Episode) -> bool:
     """What no snooze quiets."""
-    return episode.sound is CRITICAL or kind in CLOSURE_KINDS
+    return episode.sound is CRITICAL or kind in CLOSURE_KINDS or episode.eyes_shut
 
 
 class Sounder:
@@ -191,6 +192,7 @@ class Sounder:
             due = [] if has_eased else self._schedule(kind, sound, now)
             self._episodes[kind] = _Episode(sound, alert.get("since"), due)
         self._episodes[kind].text = str(alert.get("text") or "")
+        self._episodes[kind].eyes_shut = alert.get("eyes_shut") is True
 
     def _note_mistake(self, is_there: bool, now: float) -> None:
         if not is_there:

@@ -118,7 +118,8 @@ class Live:
         """A warning that a snooze has held back sounds when that ends, as on the buzzer."""
         is_snoozed = status.controls.snoozed_s > 0
         graver = {(each.kind, each.since): each for each in status.alerts if each.level != "notice"}
-        due = {key for key in graver if key in self._chimed or key[0] in CLOSURE_KINDS or not is_snoozed}
+        alarms = {each.kind for each in graver.values() if each.kind in CLOSURE_KINDS or each.eyes_shut}
+        due = {key for key in graver if key in self._chimed or key[0] in alarms or not is_snoozed}
         new = [each.kind for key, each in graver.items() if key in due - self._chimed and each.level == "warning"]
         self._chimed = due
         if set(new).difference(BLIND):
@@ -128,4 +129,4 @@ class Live:
         else:
             return
         self.chimes += 1
-        self.chime_volume = 1.0 if new[0] in CLOSURE_KINDS else status.controls.volume
+        self.chime_volume = 1.0 if new[0] in alarms else status.controls.volume

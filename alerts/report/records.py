@@ -80,6 +80,7 @@ class Alert(Record, frozen=True):
     shut_s: Amount | None = None
     speed_kmh: Amount | None = None
     test: bool = False
+    eyes_shut: bool = False
 
     @field_validator("level", mode="before")
     @classmethod

@@ -28,8 +28,8 @@ _CRITICAL_WITHIN_S = 3.3
 def _held_faults(clip: Labelled, replay: dict, faults: list[dict]) -> list[dict]:
     start = clip.closures[0].start
     faults = [each for each in faults if each["fault"] != "false_alarm"]
-    critical = (each["t"] for each in replay["messages"] if each.get("active") and each["level"] == "critical")
-    if not any(start <= t <= start + _CRITICAL_WITHIN_S for t in critical):
+    said = (each for each in replay["messages"] if each["topic"] == "alert" and each["t"] <= start + _CRITICAL_WITHIN_S)
+    if not any(each["active"] and each["level"] == "critical" for each in {one["kind"]: one for one in said}.values()):
         faults.append({"t": start, "fault": "critical_late", "text": f"not critical within {_CRITICAL_WITHIN_S} s"})
     return faults
 

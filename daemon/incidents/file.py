@@ -9,6 +9,7 @@ alerts             Each change of an alert, with `t`, `since`, `kind`, `level`, 
 settings           The config's `alerts` section, which has the timers.
 driver_memory      What the monitor had learned before the start, such as the calibration: see `DriverMemory`.
 policy_memory      What it had raised and timed before the start: see `PolicyMemory`.
+guard_memory       The guard's timers and levels at the start: see `Guard`. Files of earlier builds lack it.
 frames             A row for each frame, with the fields of `Observation`, `Face` and `Lids` in vision/observation.py.
                    `samples_before` counts the samples that came before the frame.
 samples            A row for each 100 ms. It has the fields of `Conditions`, such as the speed, the camera's state and
@@ -31,6 +32,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
+from alerts.guard import Guard
 from alerts.policy import PolicyMemory
 from alerts.report.records import Alert
 from alerts.settings import AlertSettings
@@ -110,6 +112,7 @@ def encode(kept: Kept, settings: AlertSettings) -> bytes:
         "settings": _json(settings.model_dump(exclude={"endpoint"})),
         "driver_memory": _json(_rounded(first.driver)),
         "policy_memory": _json(_rounded(first.policy)),
+        "guard_memory": _json(_rounded(first.guard)),
         "samples": _table((*Conditions._fields, *Finding._fields), samples),
         "frames": _table(_FRAME_COLUMNS, frames),
     }
@@ -161,6 +164,7 @@ class IncidentFile(BaseModel, frozen=True, allow_inf_nan=False, defer_build=True
     settings: AlertSettings
     driver_memory: DriverMemory
     policy_memory: PolicyMemory
+    guard_memory: Guard = Field(default_factory=Guard)
     samples: Annotated[
         list[tuple[Conditions, Finding]], Field(min_length=1, max_length=10 * _LONGEST_S), BeforeValidator(_samples)
     ]

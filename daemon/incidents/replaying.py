@@ -9,6 +9,7 @@ from alerts.messages import Message
 from alerts.report.records import Alert
 from daemon.config import Config
 from daemon.errors import UserError
+from daemon.failures import Failures
 from daemon.fitting import InlineForecasting
 from daemon.incidents.file import CURE, FORMAT_KEY, MAX_BYTES, IncidentFile, decode, opens_an_object, unpacked
 from daemon.pipeline import Pipeline
@@ -40,12 +41,13 @@ class _Replay(Pipeline):
 
     def __init__(self, incident: IncidentFile, config: Config, emit: Callable[[Message], None]) -> None:
         self.forecasting = InlineForecasting(config.forecast)
-        super().__init__(config, self.forecasting, emit)
+        super().__init__(config, self.forecasting, emit, failures=Failures(strict=True))
         self._stored = [conditions for conditions, _ in incident.samples]
         self._now = self._stored[0]
         self._motion = self._motion_at(0.0)
         self.driver.recall(incident.driver_memory)
         self._policy.recall(incident.policy_memory)
+        self._guard = incident.guard_memory.copy()
 
     def _motion_at(self, t: float) -> VehicleState:
         self._now = now = self._stored[min(round(t * SAMPLES_PER_S), len(self._stored) - 1)]

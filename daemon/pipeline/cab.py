@@ -9,6 +9,7 @@ from alerts.closures import CLOSURE_KINDS
 from alerts.controls import Controls, Outcome
 from alerts.last_alert import LatestEvent
 from alerts.policy import Alert
+from alerts.timing import BLINK_S
 from daemon.config import Config
 from daemon.vehicle.state import VehicleState
 from vision.driver import DriverState
@@ -16,7 +17,6 @@ from vision.driver import DriverState
 # A driver who says "I have parked" from the seat has this long to get out.
 _LEAVING_S = 30.0
 _GONE_AFTER_S = 1.0
-_BLINK_S = 0.5
 
 
 class Cab:
@@ -33,12 +33,20 @@ class Cab:
         self._snoozed_until = self._leaving_until = self._rated_t = -math.inf
         self._is_alarmed = self._is_shut = False
 
-    def see(self, t: float, state: DriverState, motion: VehicleState, is_blind: bool, active: Sequence[Alert]) -> None:
+    def see(
+        self,
+        t: float,
+        state: DriverState,
+        motion: VehicleState,
+        is_blind: bool,
+        active: Sequence[Alert],
+        guard_shut_s: float = 0.0,
+    ) -> None:
         seat, alarms = self._seat, [alert.kind for alert in active if alert.kind in CLOSURE_KINDS]
         is_blind |= state.hidden == "blocked" and state.eyes == "unknown"
         seat.see(t, motion.at_most_kmh, motion.moving or motion.rolling, state.face_unseen_s, is_blind)
         self._t, self._is_alarmed = t, bool(alarms) or any(alert.level == "critical" for alert in active)
-        self._is_shut = max(state.shut_s, state.low_s if state.face_unseen_s else 0.0) >= _BLINK_S
+        self._is_shut = max(state.shut_s, guard_shut_s, state.low_s if state.face_unseen_s else 0.0) >= BLINK_S
         self.checking = self._check.holds(t, alarms, seat.is_moving(t))
         if seat.is_moving(t):
             self._leaving_until = -math.inf

@@ -24,7 +24,7 @@ class Conditions(NamedTuple):
     checking: bool = False
 
 
-def evidence_of(state: DriverState, around: Conditions) -> Evidence:
+def evidence_of(state: DriverState, around: Conditions, required: tuple[str, ...]) -> Evidence:
     return Evidence(
         eyes=state.eyes,
         hidden=state.hidden,
@@ -50,4 +50,6 @@ def evidence_of(state: DriverState, around: Conditions) -> Evidence:
         camera_fault=around.camera_fault,
         parked=around.parked,
         checking=around.checking,
+        seen_since_camera_moved=state.seen_since_camera_moved,
+        required=required,
     )

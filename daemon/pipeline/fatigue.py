@@ -30,6 +30,7 @@ class Fatigue:
     def __init__(self, config: Config, forecasting: InlineForecasting | WorkerForecasting) -> None:
         self.aggregator = Aggregator(config.forecast.interval_s)
         self.drowsiness = 0.0
+        self.warning: str | None = None  # the words of the latest forecast, if it warns
         self.gps_utc_s: float | None = None
         # The local time of day. Only a live run with a clock that is known to be set gives it.
         self.hour: float | None = None
@@ -53,10 +54,6 @@ class Fatigue:
     def forecast(self) -> dict[str, Any] | None:
         """The latest one, with a verdict that has heard the alerts since."""
         return self._forecast and self._alerts.temper(self._forecast)
-
-    @property
-    def warning(self) -> str | None:
-        return self._forecast["text"] if self._forecast and self._forecast["warn"] else None
 
     @property
     def problem(self) -> str | None:
@@ -121,10 +118,10 @@ class Fatigue:
         for forecast in self._forecasting.poll(t):
             # One that was still being fitted at a break or a change of driver is not about whoever drives now.
             if self._forecast_is_wanted:
-                self._forecast = forecast
+                self._forecast, self.warning = forecast, forecast["text"] if forecast["warn"] else None
                 yield self._alerts.temper(forecast)
 
     def _start_afresh(self) -> None:
         self._forecasting.mark_break()
-        self._forecast, self._forecast_is_wanted = None, False
+        self._forecast, self.warning, self._forecast_is_wanted = None, None, False
         self._lids, self._signs, self.drowsiness = Lids(), Drowsiness(), 0.0

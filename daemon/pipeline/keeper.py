@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from alerts.guard import Guard
 from alerts.messages import Message
 from alerts.policy import PolicyMemory
 from daemon.pipeline.conditions import Conditions
@@ -35,6 +36,7 @@ class Second:
     t: int
     driver: DriverMemory
     policy: PolicyMemory
+    guard: Guard = field(default_factory=Guard)
     frames: list[tuple[int, Observation]] = field(default_factory=list)
     samples: list[tuple[Conditions, Finding]] = field(default_factory=list)
     alerts: list[Message] = field(default_factory=list)

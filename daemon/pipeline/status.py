@@ -7,7 +7,6 @@ from typing import Any
 
 from alerts.controls import Controls
 from alerts.policy import Policy
-from daemon.pipeline.fatigue import Fatigue
 from daemon.vehicle.state import VehicleState
 from vision.driver import DriverState
 
@@ -59,13 +58,14 @@ def status_fields(
     t: float,
     frames: FrameRate,
     driver: str | None,
-    fatigue: Fatigue,
+    forecast: dict[str, Any] | None,
+    driving_s: float,
     around: Surroundings,
     motion: VehicleState | None,
-    vehicle_problem: str | None,
+    problems: list[str | None],
+    plainly_open: bool,
     controls: Controls | None,
 ) -> dict[str, Any]:
-    problems = [*around.problems, frames.problem(t), fatigue.problem, vehicle_problem]
     ago_s = policy.closure_alarm_ago_s
     return {
         "alerts": [policy.fields_of(alert) for alert in policy.active],
@@ -75,12 +75,13 @@ def status_fields(
         "closure_alarm_ago_s": None if ago_s is None else round(ago_s, 1),
         "fps": frames.fps(t),
         "dropped": around.dropped,
-        "forecast": fatigue.forecast,
-        "driving_s": math.floor(fatigue.driving_s),
+        "forecast": forecast,
+        "driving_s": math.floor(driving_s),
         "drive": around.drive,
         "driver": driver,
         "simulated": around.simulated,
-        "problems": [problem for problem in problems if problem],
+        "problems": [problem for problem in (*around.problems, *problems) if problem],
         "vehicle": {name: getattr(motion, name) for name in _VEHICLE_FIELDS} if motion else None,
         "controls": controls.model_dump() if controls else None,
+        "eyes_plainly_open": plainly_open,
     }

@@ -7,14 +7,17 @@ from typing import Any
 from alerts.closures import CLOSURE_KINDS
 from alerts.controls import Outcome
 from alerts.evidence import UNRECORDED
+from alerts.guard import Guard
 from alerts.messages import Message, Stamper
 from alerts.policy import Policy
 from daemon.config import Config
+from daemon.failures import Failures
 from daemon.fitting import InlineForecasting, WorkerForecasting
 from daemon.pipeline.cab import Cab
 from daemon.pipeline.conditions import Conditions, evidence_of
 from daemon.pipeline.fatigue import Fatigue
 from daemon.pipeline.keeper import Finding, Keeper, Second
+from daemon.pipeline.readings import reading_of
 from daemon.pipeline.status import FrameRate, Surroundings, status_fields
 from daemon.vehicle.signals import Vehicle
 from daemon.vehicle.state import VehicleState
@@ -39,10 +42,22 @@ class Pipeline:
         stamper: Stamper | None = None,
         stored_calibration: Mapping[str, object] | None = None,
         keeper: Keeper | None = None,
+        failures: Failures | None = None,
+        previous: "Pipeline | None" = None,
     ) -> None:
+        """An error in the forecast, the vehicle or the filter becomes one of `status.problems`, and the alarm goes on.
+
+        `previous` is that of the drive before a change of name. The guard and what is known of the eyes carry over.
+        """
+        self._failures = failures or Failures()
+        self._contained = self._failures.contained
+        self._guard: Guard = previous._guard.copy() if previous else Guard()
+        self._guard_t, self._alerts = 0.0, config.alerts
         self.cab, self._keeper = Cab(config), keeper
         self.surroundings = Surroundings()
         self.driver = Driver(stored_calibration)
+        if previous:
+            self.driver.take_over(previous.driver)
         self._at_speed_kmh = config.alerts.distraction_from_kmh
         self._driver_name = config.driver
         self._vehicle, self._emit = vehicle, emit
@@ -77,7 +92,7 @@ class Pipeline:
         if self._keeper:
             self._keeper.add_frame(seen)
         self._see(seen)
-        if self._state.shut_s:
+        if self._state.shut_s or self._guard.shut_s:
             # A closure's timers are checked on the frame that crosses them, not at the next sample.
             self._decide()
         self.advance(seen.t)
@@ -94,6 +109,7 @@ class Pipeline:
             self._in_gap = True
             self.driver.interrupt()
             self._policy.interrupt()
+            self._guard.forget()
             self._see(Observation(self._t, None))
         self.advance(t - 2 * _SLACK_S)
 
@@ -103,7 +119,10 @@ class Pipeline:
         self.take_forecasts()
 
     def take_forecasts(self) -> None:
-        for forecast in self.fatigue.take_forecasts(self._t):
+        forecasts = []
+        with self._contained("forecast"):
+            forecasts = list(self.fatigue.take_forecasts(self._t))
+        for forecast in forecasts:
             self.publish("forecast", forecast)
             self._decide()
 
@@ -138,8 +157,15 @@ class Pipeline:
     def _see(self, seen: Observation) -> None:
         moving, speed_kmh = self._motion.moving, self._motion.at_most_kmh
         at_speed = moving and (speed_kmh is None or speed_kmh >= self._at_speed_kmh)
-        self._state = state = self.driver.update(seen, at_speed)
-        self.fatigue.add_frame(seen.t, state, moving and not self.cab.checking)
+        guard, step_s, self._guard_t = self._guard, max(seen.t - self._guard_t, 0.0), max(seen.t, self._guard_t)
+        guard.see(step_s, reading_of(seen))
+        state = DriverState(hidden="unclear", face_unseen_s=guard.no_face_s)
+        with self._contained("state filter"):
+            # So that the samples and the closures agree with an alarm that the filter would not have raised.
+            state = self.driver.update(seen, at_speed, guard.closure_s(self._alerts))
+        self._state = state
+        with self._contained("forecast"):
+            self.fatigue.add_frame(seen.t, state, moving and not self.cab.checking)
         if state.blink:
             self.publish("blink", {"start": round(state.blink.start, 3), "duration": round(state.blink.duration, 3)})
         if (closure := state.closure) and self._is_no_blink(closure.duration, state.closure_excused):
@@ -160,12 +186,16 @@ class Pipeline:
         if t - self._frames.latest_t > _STALE_S:
             self.driver.stall()
             self._see(Observation(t, None))
-        self._motion = self._motion_at(t)
+        # A vehicle that cannot be read counts as moving.
+        self._motion = _NO_VEHICLE
+        with self._contained("vehicle signal"):
+            self._motion = self._motion_at(t)
         self._moving_samples += self._motion.moving and not self.cab.parked
         if self._motion.speed_kmh is not None:
             self._speeds_kmh.append(self._motion.speed_kmh)
         state, calibration, aggregator = self._state, self.driver.calibration, self.fatigue.aggregator
-        self.fatigue.add_sample(t, state, self._motion, not self._is_blind(), counts=not self.cab.checking)
+        with self._contained("forecast"):
+            self.fatigue.add_sample(t, state, self._motion, not self._is_blind(), counts=not self.cab.checking)
         self.publish(
             "sample",
             {
@@ -195,7 +225,9 @@ class Pipeline:
     def _begin_second(self) -> None:
         if self._keeper:
             t = self._samples // SAMPLES_PER_S
-            self._keeper.begin_second(Second(t, self.driver.memory(t), self._policy.memory(t)))
+            with self._contained("record of the drive"):
+                memories = self.driver.memory(t), self._policy.memory(t), self._guard.copy()
+                self._keeper.begin_second(Second(t, *memories))
 
     def _finding(self) -> Finding:
         state, driver = self._state, self.driver
@@ -203,7 +235,9 @@ class Pipeline:
         return Finding(state.eyes, state.shut, driver.calibration.open_ear, driver.closed_below_ear, *look_deg)
 
     def _end_interval(self, t: float) -> None:
-        interval = self.fatigue.take_interval()
+        interval = headway = None
+        with self._contained("forecast"):
+            interval = self.fatigue.take_interval()
         if interval is None:
             return
         self._t = max(self._t, t)
@@ -211,7 +245,9 @@ class Pipeline:
         speed_kmh = round(sum(speeds) / len(speeds), 1) if speeds else None
         moving_s, self._moving_samples = self._moving_samples / SAMPLES_PER_S, 0
         self.publish("interval", {**asdict(interval), "speed_kmh": speed_kmh, "moving_s": moving_s})
-        if self._vehicle and (headway := self._vehicle.end_interval()):
+        with self._contained("vehicle signal"):
+            headway = self._vehicle.end_interval() if self._vehicle else None
+        if headway:
             self.publish("headway", headway)
 
     def _conditions(self) -> Conditions:
@@ -228,15 +264,18 @@ class Pipeline:
     def _show_cab(self) -> None:
         # With no socket, as in a replay, nothing can be asked for.
         if self.cab.address:
-            self.cab.see(self._t, self._state, self._motion, self._is_blind(), self._policy.active)
+            shut_s = self._guard.shut_s if self._guard.is_timing else 0.0
+            self.cab.see(self._t, self._state, self._motion, self._is_blind(), self._policy.active, shut_s)
 
     def _decide(self) -> bool:
         """Run the policy. Returns whether an alert changed, in which case `status` has gone out too."""
         self._show_cab()
         state, around = self._state, self._conditions()
-        evidence = evidence_of(state, around)
+        self._guard.decide(self._alerts, around.moving, around.rolling, around.speed_known, around.parked)
+        evidence = evidence_of(state, around, self._guard.sounding)
         changes = self._policy.update(self._t, evidence._replace(hidden=UNRECORDED) if self._in_gap else evidence)
-        self.fatigue.see_alerts(self._t, self._policy.active)
+        with self._contained("forecast"):
+            self.fatigue.see_alerts(self._t, self._policy.active)
         if changes:
             self._show_cab()
         speed_kmh = None if around.speed_kmh is None else round(around.speed_kmh, 1)
@@ -249,6 +288,12 @@ class Pipeline:
         return bool(changes)
 
     def _publish_status(self) -> None:
+        forecast, problems = None, [self._frames.problem(self._t)]
+        with self._contained("forecast"):
+            forecast = self.fatigue.forecast
+            problems.append(self.fatigue.problem)
+        with self._contained("vehicle signal"):
+            problems.append(self._vehicle.problem if self._vehicle else None)
         fields = status_fields(
             policy=self._policy,
             calibrating=self.driver.calibration.calibrating,
@@ -256,10 +301,12 @@ class Pipeline:
             t=self._t,
             frames=self._frames,
             driver=self._driver_name,
-            fatigue=self.fatigue,
+            forecast=forecast,
+            driving_s=self.fatigue.driving_s,
             around=self.surroundings,
             motion=self._motion if self._vehicle else None,
-            vehicle_problem=self._vehicle.problem if self._vehicle else None,
+            problems=[*self._failures.problems, *problems],
+            plainly_open=self._guard.sees_open_eyes,
             controls=self.cab.controls() if self.cab.address else None,
         )
         self.publish("status", fields)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from alerts.messages import Message
 from daemon.config import Config
 from daemon.errors import UserError
+from daemon.failures import Failures
 from daemon.fitting import InlineForecasting
 from daemon.incidents.replaying import comparison, read_incident, replay_incident
 from daemon.pipeline import Pipeline
@@ -104,7 +105,8 @@ class Replay:
                 annotator = Annotator(self._annotate, self._paths, video.footage.frame_s, config)
                 stack.enter_context(closing(annotator))
             ready: list[Message] = []
-            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle)
+            # Nobody is driving, so an error should end the analysis, and not leave it half right.
+            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle, failures=Failures(strict=True))
             frames = 0
             for seen in video or trace_observations(self._paths[0], how=self._how):
                 if isinstance(seen, Gap):

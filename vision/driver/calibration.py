@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from vision.driver.levels import CALIBRATION_S, OpenLevel, alike
@@ -111,6 +112,10 @@ class Calibration:
         self._shut_ear, self._open_frames = memory.shut_ear, memory.open_frames
         (self.ratio_fall, self.network_fall), (self.open_log_odds, self.blink_log_odds) = memory.falls, memory.log_odds
         self._earlier = memory.earlier and _Stored(*memory.earlier)
+
+    def take_over(self, memory: CalibrationMemory) -> None:
+        """What has just been learned of the eyes. The road and the stored levels stay this driver's own."""
+        self.recall(replace(memory, road=self.road.memory(0.0), earlier=self._earlier))
 
     def for_next_driver(self, road: Road | None = None) -> "Calibration":
         """A fresh start, which knows this driver again if it is they who come back."""

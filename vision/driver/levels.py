@@ -14,7 +14,8 @@ _IN_DOUBT_BELOW = 0.7
 _DOUBTS_KEPT_S = 5
 # The level may sink this far under its best and no further: lids that sink more are drooping.
 _LEAST_OF_BEST = 0.9
-# Levels within this factor of each other are the same eyes. A sudden, lasting change beyond it is new glasses.
+# Levels within this factor of each other are the same eyes. A sudden, lasting change beyond it is new glasses,
+# but only from the highest level: lids that step down again are drooping.
 _SAME_EYES = 0.85
 _STEP_HOLDS_S = 30
 
@@ -26,7 +27,7 @@ def alike(a: float, b: float) -> bool:
 class OpenLevel:
     def __init__(self) -> None:
         self.level = _TYPICAL
-        self._best = 0.0
+        self._best = self._before_step = 0.0
         self._second = SecondMedians()
         self._seconds: deque[float] = deque(maxlen=_WINDOW_S)
         self._doubts: deque[float] = deque(maxlen=_DOUBTS_KEPT_S)
@@ -57,6 +58,7 @@ class OpenLevel:
         self._seconds += self._doubts
         self._doubts.clear()
         if self._stepped():
+            self._before_step = max(self._best, self._before_step, self.level)
             self._seconds, self._best = deque(list(self._seconds)[-_STEP_HOLDS_S:], maxlen=_WINDOW_S), 0.0
         usual = quantile(self._seconds, _OPEN_QUANTILE)
         if self.seconds >= _STEP_HOLDS_S:
@@ -69,18 +71,20 @@ class OpenLevel:
         self.level = max(self.level, _LEAST_OF_BEST * best)
 
     def memory(self, t: float) -> LevelMemory:
-        return LevelMemory(self.level, self._best, list(self._seconds), list(self._doubts), self._second.memory(t))
+        samples = list(self._seconds), list(self._doubts), self._second.memory(t)
+        return LevelMemory(self.level, self._best, *samples, self._before_step)
 
     def recall(self, memory: LevelMemory) -> None:
         self.level, self._best, self._seconds = memory.level, memory.best, deque(memory.seconds, maxlen=_WINDOW_S)
         self._doubts += memory.doubts
+        self._before_step = memory.before_step
         self._second.recall(*memory.second)
 
     def _stepped(self) -> bool:
         """Whether the lids fell from their usual level half a minute ago, and have held since. Tired lids sag first."""
         seconds = list(self._seconds)
         before, after = seconds[-_STEP_HOLDS_S - CALIBRATION_S : -_STEP_HOLDS_S], seconds[-_STEP_HOLDS_S:]
-        if not before or (was := quantile(before, 0.5)) < _LEAST_OF_BEST * self._best:
+        if not before or (was := quantile(before, 0.5)) < _LEAST_OF_BEST * max(self._best, self._before_step):
             return False
         high = quantile(after, 0.9)
         return high < _SAME_EYES * was and alike(quantile(after, 0.1), high)

@@ -16,6 +16,7 @@ class LevelMemory:
     seconds: list[float]
     doubts: list[float]
     second: tuple[float, list[float]]  # the one under way: how long ago it began, and its values so far
+    before_step: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from vision.observation import Observation
 _OPEN_WITHIN_S = 0.45
 # It is said for this long with a face in view, as that face may now be the passenger's.
 _TOLD_FOR_S = 15.0
+_AT_REST_AFTER_S = 2.0
 
 
 class Mount:
@@ -20,9 +21,14 @@ class Mount:
     def moved(self) -> bool:
         return self._left_to_tell_s > 0
 
+    @property
+    def seen_since(self) -> bool:
+        """Whether open eyes were still in view once the camera had come to rest."""
+        return self._moved_t is not None and self._open_t > self._moved_t + _AT_REST_AFTER_S
+
     def has_just_moved(self, seen: Observation) -> bool:
         """True on one frame for each movement that came while the driver was awake."""
-        step_s, self._t = min(seen.t - self._t, 0.5), seen.t
+        step_s, self._t = min(max(seen.t - self._t, 0.0), 0.5), seen.t
         self._left_to_tell_s -= step_s * (seen.face is not None)
         if seen.camera_moved_t is None or seen.camera_moved_t == self._moved_t:
             return False

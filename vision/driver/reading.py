@@ -10,7 +10,7 @@ from vision.driver.dips import Dip
 from vision.driver.looking import Look, Looking
 from vision.driver.memory import DriverMemory
 from vision.driver.mount import Mount
-from vision.driver.mouth import Mouth, Yawn
+from vision.driver.mouth import WIDE_ABOVE, Mouth, Yawn
 from vision.driver.road import Road
 from vision.driver.senses import Senses
 from vision.driver.states import StateFilter
@@ -54,12 +54,7 @@ class DriverState(NamedTuple):
     look: Look | None = None  # None if the eyes are shut, or if nothing shows where they look
     camera_moved: bool = False  # from when the whole picture moved until a face has been seen for a while
     crossed_road: bool = False  # the look has just swept from one side to the other
-
-
-def _is_sound(seen: Observation) -> bool:
-    """One infinity or NaN would stay in the filter for good, and silence it."""
-    face = seen.face or Face(0.0, 0.0, 0.0)
-    return sum(map(abs, (seen.ear or 0.0, *face[:7], *(face.lids or ())))) < 1e4
+    seen_since_camera_moved: bool = False  # if so, the camera is not why the face has gone
 
 
 class Driver:
@@ -99,6 +94,12 @@ class Driver:
         self._senses.unblinking_s, self._lids_still_s = memory.unblinking_s, memory.lids_still_s
         self._low_s, self._present_t = memory.low_s, -memory.face_unseen_s
 
+    def take_over(self, previous: "Driver") -> None:
+        """Before the first update. Eyes that are in view as another name is chosen are not learned anew."""
+        if previous._t - previous._present_t < _LONGEST_BLINK_S:
+            self._person = previous._person
+            self.calibration.take_over(previous.calibration.memory(previous._t))
+
     def stall(self) -> None:
         """Frames have stopped coming. Unlike a face that leaves the picture, that shows nothing of the driver."""
         self._senses.stall()
@@ -117,15 +118,15 @@ class Driver:
         self._filter, self._looking = StateFilter(), Looking()
         self._closures, self._dozes = Closures(), Closures()  # the second leaves out eyes that are shut in a yawn
 
-    def update(self, seen: Observation, moving: bool = True) -> DriverState:
-        """The road is learned only while `moving`."""
-        seen = seen if _is_sound(seen) else seen._replace(ear=None, face=None, hidden="unclear")
+    def update(self, seen: Observation, moving: bool = True, shut_s: float = 0.0) -> DriverState:
+        """The road is learned only while `moving`. `shut_s` is the length of a closure that the guard has alarmed."""
+        seen = seen if seen.is_sound else seen._replace(ear=None, face=None, hidden="unclear")
         t, ear, face, hidden = seen[:4]
         present = face is not None or ear is not None
         new_driver = present and self._meet(t, face)
         if self._mount.has_just_moved(seen):
             self.calibration.road = self._senses.head.road = Road()
-            if not present:
+            if not (present or self._mount.seen_since):
                 self._begin(self.calibration)
         if hidden == "blocked" and not present and self._closures.length_s < _LONGEST_BLINK_S:
             # The last frames were of a passenger, whose looks are nothing to go by.
@@ -133,26 +134,28 @@ class Driver:
             self._forget_state()
         steps_s, cues, opening, blink = self._senses.update(seen, moving)
         odds, head = self._filter.update(steps_s, cues), self._senses.head
+        if shut_s:
+            odds = odds.with_lids_shut(in_yawn=face is not None and face.mouth > WIDE_ABOVE)
         if face and opening and opening.openness > _LOW_BELOW:
             self._looking.measure(t, head)
         self._looking.update(t, odds, present)
 
         dozing, may_last = odds.blinking + odds.shut, opening is not None and odds.shut > POSSIBLE
-        closure = self._closures.update(t, dozing + odds.squeezed, may_last)
+        closure = self._closures.update(t, dozing + odds.squeezed, may_last, shut_s)
         excused = closure is not None and self._unexcused_s < (self._t - closure.start) / 2
-        self._dozes.update(t, dozing, may_last)
+        self._dozes.update(t, dozing, may_last, shut_s)
         # With the face gone, waiting would bring no more evidence.
         pace = min(dozing / (1.0001 - dozing) / _SURE_ODDS, _FASTEST_PACE) if present else _FASTEST_PACE
         self._unexcused_s = min(self._unexcused_s + pace * (t - self._t), self._dozes.length_s)
         closed = self._closures.since is not None
         self._lids_still_s = 0.0 if blink or closed else self._lids_still_s + steps_s[0] * bool(face and opening)
-        if opening and self._lids_still_s > _NO_BLINK_S:
-            opening, hidden = None, "no_blinks"
-        elif ear is not None and (not opening or (not closed and odds.unseen > max(dozing, 0.5 - dozing))):
+        if ear is not None and (not opening or (not closed and odds.unseen > max(dozing, 0.5 - dozing))):
             opening, hidden = None, "unclear"
         if blink or odds.active > 0.8:
             self._alive_t, self._low_s = t, 0.0
         self._time_low_lids(t, opening, present)
+        if opening and self._lids_still_s > _NO_BLINK_S:
+            opening, hidden = None, "no_blinks"
         # The gaze of narrowed eyes is a guess, which is not worth a critical alarm to someone who is plainly awake.
         squints = opening and self._looking.may_squint and t - self._alive_t < _AWAKE_FOR_S
         self._t, self._present_t = t, t if present else self._present_t
@@ -185,6 +188,7 @@ class Driver:
             look=self._look(eyes_seen=opening is not None),
             camera_moved=self._mount.moved,
             crossed_road=self._looking.crossed_road,
+            seen_since_camera_moved=self._mount.seen_since,
         )
 
     def _look(self, eyes_seen: bool) -> Look | None:

@@ -33,6 +33,10 @@ class Odds(NamedTuple):
     active: float = 0.0  # talking, singing, laughing, chewing, or turning the head to and fro
     yawning: float = 0.0
 
+    def with_lids_shut(self, in_yawn: bool) -> "Odds":
+        lids = dict.fromkeys(self._fields[:LID_STATES], 0.0)
+        return self._replace(**lids | {"squeezed" if in_yawn else "shut": 1.0})
+
 
 LID_STATES = Odds._fields.index("road")
 

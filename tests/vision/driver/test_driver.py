@@ -86,7 +86,7 @@ def test_straight_ahead_is_learned_for_a_camera_off_to_one_side():
     assert drive.shows(5, yaw=-40).alerts == {"distraction": near(24.4)}
 
 
-@pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.4, "pitch": 28}, {"lids": 0.1, "yaw": 45}])
+@pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.4, "pitch": 28}, {"lids": 0.25, "yaw": 45}])
 def test_a_look_down_or_away_is_distraction_and_not_sleep(look):
     assert Drive().drives(20).shows(5, **look).drives(4).alerts == {"distraction": between(23, 24.5)}
 
@@ -112,9 +112,9 @@ def test_lids_that_shut_on_a_turning_head_are_off_the_road_at_the_least_and_slee
     assert drive.alerts["sleep"] == between(23.2, 26.5)
 
 
-def test_laughing_with_the_eyes_screwed_up_is_neither_sleep_nor_a_yawn():
+def test_a_long_laugh_with_the_eyes_screwed_up_is_neither_sleep_nor_a_yawn_and_is_told_to_watch_the_road():
     drive = Drive().drives(20).shows(2.5, lids=0.1, mouth=0.55, smile=0.9).drives(4)
-    assert (drive.alerts, drive.of("yawn")) == ({}, [])
+    assert (drive.alerts, drive.of("yawn")) == ({"distraction": 22}, [])
 
 
 def test_talking_is_no_yawn():
