@@ -34,6 +34,7 @@ class Evidence(NamedTuple):
     parked: bool = False  # the driver has said so, and the seat is empty
     checking: bool = False  # a closure now is that of the alarm check
     seen_since_camera_moved: bool = False  # if so, the camera is not why the face has gone
+    plainly_open: bool = True  # by the guard's limits, without which the filter ends no alarm
     required: tuple[str, ...] = ()  # the kinds that the guard calls for, which nothing else here can hold back or end
 
 

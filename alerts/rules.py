@@ -80,11 +80,8 @@ class ClosureRule:
                 self._calls[kind] = _REPEATED_MICROSLEEP if again else _CLOSURE_CALLS[kind]
         if self._calls:
             asleep = seen.shut_s >= BLINK_S or seen.low_s >= self._settings.sleep_s
-            self._awake_s = 0.0 if asleep else self._awake_s + step_s * (seen.eyes == "open")
-            # Behind sunglasses, say, nothing would ever show that the driver has woken.
-            only_hidden = self._unseen_s >= EMPTY_SEAT_S and not (seen.face_unseen_s or seen.shut_s)
-            only_hidden &= not may_sleep_on
-            if (self._awake_s >= AWAKE_S or left or only_hidden) and not seen.required:
+            self._awake_s = 0.0 if asleep else self._awake_s + step_s * (seen.eyes == "open" and seen.plainly_open)
+            if (self._awake_s >= AWAKE_S or left) and not seen.required:
                 self._calls, self._awake_s = {}, 0.0
                 self._cleared_t = self._cleared_t if seen.checking else t
         return self._calls

@@ -48,7 +48,7 @@ class LidReader:
     has_blinked: bool = False
     recent: tuple[tuple[float, Pose], ...] = ()  # one frame a second, with the eyes not shut
     next_in_s: float = 0.0
-    lowest: float = 0.0  # the lids' opening lately, in blinks
+    lowest: float | None = None  # the lids' opening lately, in blinks
     steady_deg: Pose = (0.0, 0.0, 0.0)  # where the head has been since the lids shut, or it last moved
     # Of the latest frame.
     lids: Lids = "open"
@@ -56,12 +56,13 @@ class LidReader:
     slumped: bool = False
     blinked: bool = False
 
-    def read(self, step_s: float, ear: float, now: Reading, in_closure: bool) -> None:
+    def read(self, step_s: float, ear: float, now: Reading, shut_s: float) -> None:
+        """`shut_s` is the length of the closure under way."""
         log_odds, share = now.shut_log_odds, ear / self.open_ear
         if log_odds is None:
             shut, plainly, is_open = share < _SHUT_SHARE, share < _PLAINLY_SHUT_SHARE, share >= _LOW_SHARE
         else:
-            shut = ear < _SHUT_EAR and log_odds > (_STILL_SHUT_LOG_ODDS if in_closure else _SHUT_LOG_ODDS)
+            shut = ear < _SHUT_EAR and log_odds > (_STILL_SHUT_LOG_ODDS if shut_s else _SHUT_LOG_ODDS)
             plainly = ear < _PLAINLY_SHUT_EAR
             is_open = log_odds < _OPEN_LOG_ODDS or (log_odds < 0 and share >= _LOW_SHARE)
         yaw, pitch, roll = (a - b for a, b in zip(now.pose_deg, self.usual_deg or now.pose_deg, strict=True))
@@ -73,14 +74,17 @@ class LidReader:
             self.lids = "open" if is_open else "low" if share < _LOW_SHARE else "unsure"
             self._learn(step_s, ear, now.pose_deg)
         self.head_moved = math.dist(now.pose_deg, self.steady_deg) > _STEADY_DEG
-        self.steady_deg = self.steady_deg if in_closure and not self.head_moved else now.pose_deg
+        self.steady_deg = self.steady_deg if shut_s and not self.head_moved else now.pose_deg
         self.slumped = shut and math.hypot(pitch, roll) > _SLUMP_DEG
-        opening = ear / _BLINK_EAR if log_odds is None else -log_odds / _BLINK_LOG_ODDS
-        self.lowest = min(opening, self.lowest + step_s / BLINK_S)
-        self.blinked = not shut and opening - self.lowest >= 1
+        self._find_blink(step_s, ear / _BLINK_EAR if log_odds is None else -log_odds / _BLINK_LOG_ODDS, shut, shut_s)
         # With the ratio alone, only a blink tells narrow eyes from low lids.
-        if self.blinked and log_odds is None and self.recent and not self.has_blinked:
+        if self.blinked and log_odds is None and not self.has_blinked:
             self.open_ear, self.has_blinked = self._usual_ear(), True
+
+    def _find_blink(self, step_s: float, opening: float, shut: bool, shut_s: float) -> None:
+        lowest = opening if self.lowest is None else min(opening, self.lowest + step_s / BLINK_S)
+        reopened = not shut and opening - lowest >= 1
+        self.lowest, self.blinked = opening if reopened else lowest, reopened and shut_s < BLINK_S
 
     def _learn(self, step_s: float, ear: float, pose_deg: Pose) -> None:
         self.next_in_s -= step_s

@@ -22,7 +22,7 @@ class Guard:
     yawning_s: float = 0.0
     low_s: float = 0.0  # low or shut, with no blink
     not_shut_s: float = 0.0
-    open_s: float = 0.0
+    open_s: float = 0.0  # less the time low or shut since
     no_eyes_s: float = 0.0
     no_face_s: float = 0.0
     is_timing: bool = False  # false while the eyes are hidden, when every timer waits
@@ -43,7 +43,7 @@ class Guard:
         self.no_eyes_s = self.no_eyes_s + step_s if now.ear is None else 0.0
         self.no_face_s = 0.0 if now.has_face else self.no_face_s + step_s
         if now.ear is not None:
-            self.reader.read(step_s, now.ear, now, in_closure=self.shut_s > 0)
+            self.reader.read(step_s, now.ear, now, self.shut_s)
             self.low_s = 0.0 if self.reader.blinked else self.low_s
             self.plainly_shut_s = 0.0 if self.reader.head_moved else self.plainly_shut_s
         elif self.no_face_s >= _NEW_DRIVER_S and not self.is_timing:
@@ -76,7 +76,7 @@ class Guard:
 
     def forget(self) -> None:
         """The seat is empty, or a recording breaks off."""
-        self.sounding, self.is_timing = (), False
+        self.sounding, self.is_timing, self.reader = (), False, LidReader(self.reader.open_ear)
         self.shut_s = self.plainly_shut_s = self.yawning_s = self.low_s = 0.0
 
     def copy(self) -> "Guard":
@@ -88,12 +88,11 @@ class Guard:
         self.shut_s += step_s * (lids in SHUT)
         self.plainly_shut_s += step_s * (lids == "plainly shut")
         self.yawning_s += step_s * (lids == "yawning")
-        self.low_s += step_s * (lids in (*SHUT, "low"))
         self.not_shut_s = 0.0 if lids in SHUT else self.not_shut_s + step_s
         if self.not_shut_s + SLACK_S >= _REOPENS_S:
             self.shut_s = self.plainly_shut_s = self.yawning_s = 0.0
         if lids == "open":
-            self.open_s += step_s
+            self.open_s = min(self.open_s + step_s, AWAKE_S)
             self.low_s = 0.0 if self.open_s + SLACK_S >= _REOPENS_S else self.low_s
-        elif max(self.shut_s, self.low_s) >= BLINK_S:
-            self.open_s = 0.0
+        elif lids != "unsure":
+            self.open_s, self.low_s = max(self.open_s - step_s, 0.0), self.low_s + step_s

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from alerts.evidence import Evidence
+from alerts.guard import Guard
 from vision.driver import DriverState
 
 
@@ -24,7 +25,7 @@ class Conditions(NamedTuple):
     checking: bool = False
 
 
-def evidence_of(state: DriverState, around: Conditions, required: tuple[str, ...]) -> Evidence:
+def evidence_of(state: DriverState, around: Conditions, guard: Guard) -> Evidence:
     return Evidence(
         eyes=state.eyes,
         hidden=state.hidden,
@@ -51,5 +52,6 @@ def evidence_of(state: DriverState, around: Conditions, required: tuple[str, ...
         parked=around.parked,
         checking=around.checking,
         seen_since_camera_moved=state.seen_since_camera_moved,
-        required=required,
+        plainly_open=guard.sees_open_eyes,
+        required=guard.sounding,
     )

@@ -272,7 +272,7 @@ class Pipeline:
         self._show_cab()
         state, around = self._state, self._conditions()
         self._guard.decide(self._alerts, around.moving, around.rolling, around.speed_known, around.parked)
-        evidence = evidence_of(state, around, self._guard.sounding)
+        evidence = evidence_of(state, around, self._guard)
         changes = self._policy.update(self._t, evidence._replace(hidden=UNRECORDED) if self._in_gap else evidence)
         with self._contained("forecast"):
             self.fatigue.see_alerts(self._t, self._policy.active)

@@ -302,3 +302,11 @@ def test_whatever_was_heard_a_clear_status_ends_the_sound(messages):
         sounder.hear({"topic": topic, "alerts": alerts, **fields}, 1.0)
     sounder.hear({"topic": "status", "alerts": []}, 1.0)
     assert not any(sounder.is_on(2.5 + step / 50) for step in range(70))
+
+
+@pytest.mark.parametrize("eyes_shut", [False, True])
+def test_a_snooze_does_not_quiet_the_warning_for_eyes_that_read_shut(eyes_shut):
+    sounder = Sounder(0.0, snooze_s=300)
+    sounder.snooze(1.0)
+    sounder.hear(alert("distraction", "warning", 5.0) | {"eyes_shut": eyes_shut}, 5.0)
+    assert sounder.is_on(5.01) == eyes_shut

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from daemon.config import Config
+from daemon.failures import Failures
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
 from daemon.vehicle.state import VehicleState
@@ -36,7 +37,21 @@ class Drive:
         self.messages, self._frames, self._random = [], 0, random.Random(1)
         config = Config()
         forecasting = InlineForecasting(config.forecast)
-        self.pipeline = Pipeline(config, forecasting, self.messages.append, vehicle=vehicle, stored_calibration=stored)
+        wiring = {"vehicle": vehicle, "stored_calibration": stored, "failures": Failures(strict=True)}
+        self.pipeline = Pipeline(config, forecasting, self.messages.append, **wiring)
+        self.person, self.camera_moved_t = 0, None
+
+    @property
+    def t(self):
+        return self._frames / self.fps
+
+    def begin_anew(self):
+        """For a pipeline that has just been replaced."""
+        self._frames, self.camera_moved_t = 0, None
+
+    def stalls(self, seconds):
+        self._frames += round(seconds * self.fps)
+        return self
 
     def _frame_ts(self, seconds):
         for _ in range(round(seconds * self.fps)):
@@ -47,13 +62,13 @@ class Drive:
         """`network` is what the eye network reads, where there is one."""
         for t in self._frame_ts(seconds):
             ear = self.shut_ear + lids * (self.open_ear - self.shut_ear) + self._random.gauss(0, noise)
-            face = Face(self.camera_deg + yaw, pitch, mouth, smile, lids=network, **more)
-            self.pipeline.observe(Observation(t, abs(ear), face))
+            face = Face(self.camera_deg + yaw, pitch, mouth, smile, lids=network, **{"person": self.person} | more)
+            self.pipeline.observe(Observation(t, abs(ear), face, camera_moved_t=self.camera_moved_t))
         return self
 
     def unseen(self, seconds, face=None, hidden="no_face"):
         for t in self._frame_ts(seconds):
-            self.pipeline.observe(Observation(t, None, face, hidden))
+            self.pipeline.observe(Observation(t, None, face, hidden, self.camera_moved_t))
         return self
 
     def drives(self, seconds=20, lids=1.0):
