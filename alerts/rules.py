@@ -102,7 +102,9 @@ class ClosureRule:
         # Lids that stay low are a closure that takes longer to raise an alarm.
         shut_s = max(self._shut_s, seen.low_s - LOW_LIDS_S + settings.sleep_s) + SLACK_S
         is_due = {
-            "microsleep": seen.unexcused_s + SLACK_S >= settings.microsleep_s and seen.moving,
+            "microsleep": seen.unexcused_s + SLACK_S >= settings.microsleep_s
+            and seen.moving
+            and "sleep" not in self._calls,
             "sleep": shut_s >= settings.sleep_s,
             "unresponsive": shut_s >= settings.unresponsive_s and not is_active(seen),
         }

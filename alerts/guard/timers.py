@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from alerts.guard.lids import SHUT, LidReader, Reading
+from alerts.guard.lids import SHUT, LidReader, Lids, Reading
 from alerts.settings import AlertSettings
 from alerts.timing import AWAKE_S, BLINK_S, EMPTY_SEAT_S, LOW_LIDS_S, SLACK_S
 
 _AFTER_THE_FILTER_S = 0.3  # so that `microsleep` comes at 1.3 s by default
 _REOPENS_S = 0.15  # one wrong reading of the eye network stands for less
-_LAST_FRAME_S = 0.1  # what the frame before a stall counts for
+_LAST_FRAME_S = 0.1
 _NEW_DRIVER_S = 10.0
 
 
@@ -22,7 +22,7 @@ class Guard:
     yawning_s: float = 0.0
     low_s: float = 0.0  # low or shut, with no blink
     not_shut_s: float = 0.0
-    open_s: float = 0.0  # less the time low or shut since
+    open_s: float = 0.0  # since the lids were last down for longer than a blink
     no_eyes_s: float = 0.0
     no_face_s: float = 0.0
     is_timing: bool = False  # false while the eyes are hidden, when every timer waits
@@ -34,12 +34,13 @@ class Guard:
 
     def see(self, step_s: float, now: Reading) -> None:
         """Take each frame, and one with no face whenever frames stop coming."""
-        # Lids that were down when the face went, and not in a mere blink or a yawn, are taken to stay so.
-        were_down = self.shut_s >= BLINK_S or self.low_s >= AWAKE_S or self.reader.slumped
-        fell = not now.has_face and were_down and (self.is_timing or self.no_eyes_s < AWAKE_S)
         if self.is_timing:
-            self._time(step_s if now.has_face or fell else min(step_s, _LAST_FRAME_S))
-        self.is_timing = now.ear is not None or (fell and self.reader.lids in ("plainly shut", "shut", "low"))
+            # A frame before a stall may be of a mere blink.
+            self._time(step_s if now.has_face or self._lids_out_of_view() else min(step_s, _LAST_FRAME_S))
+        # Covered eyes are unseen, but a face that goes with its lids down has slumped.
+        has_gone = not now.has_face and (self.is_timing or self.no_eyes_s < AWAKE_S)
+        stay = self._lids_out_of_view() if has_gone else None
+        self.reader.lids, self.is_timing = stay or self.reader.lids, now.ear is not None or stay is not None
         self.no_eyes_s = self.no_eyes_s + step_s if now.ear is None else 0.0
         self.no_face_s = 0.0 if now.has_face else self.no_face_s + step_s
         if now.ear is not None:
@@ -82,6 +83,15 @@ class Guard:
     def copy(self) -> "Guard":
         return replace(self, reader=replace(self.reader))
 
+    def _lids_out_of_view(self) -> Lids | None:
+        """None if they were open, or only in a blink or a yawn. A falling head halves the time allowed for a blink."""
+        lids = self.reader.lids
+        if lids in ("plainly shut", "shut") and self.shut_s + SLACK_S >= (
+            BLINK_S / 2 if self.reader.slumped else BLINK_S
+        ):
+            return "shut"
+        return "low" if lids in ("plainly shut", "shut", "low") and self.low_s >= AWAKE_S else None
+
     def _time(self, step_s: float) -> None:
         """The lids of the frame before have lasted until now."""
         lids = self.reader.lids
@@ -92,7 +102,8 @@ class Guard:
         if self.not_shut_s + SLACK_S >= _REOPENS_S:
             self.shut_s = self.plainly_shut_s = self.yawning_s = 0.0
         if lids == "open":
-            self.open_s = min(self.open_s + step_s, AWAKE_S)
+            self.open_s += step_s
             self.low_s = 0.0 if self.open_s + SLACK_S >= _REOPENS_S else self.low_s
         elif lids != "unsure":
-            self.open_s, self.low_s = max(self.open_s - step_s, 0.0), self.low_s + step_s
+            self.low_s += step_s
+            self.open_s = 0.0 if max(self.shut_s, self.low_s) + SLACK_S >= BLINK_S else self.open_s

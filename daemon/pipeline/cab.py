@@ -7,6 +7,7 @@ from alerts.buzzer.seat import Seat
 from alerts.checking import CheckMark
 from alerts.closures import CLOSURE_KINDS
 from alerts.controls import Controls, Outcome
+from alerts.guard import Guard
 from alerts.last_alert import LatestEvent
 from alerts.policy import Alert
 from alerts.timing import BLINK_S
@@ -34,19 +35,13 @@ class Cab:
         self._is_alarmed = self._is_shut = False
 
     def see(
-        self,
-        t: float,
-        state: DriverState,
-        motion: VehicleState,
-        is_blind: bool,
-        active: Sequence[Alert],
-        guard_shut_s: float = 0.0,
+        self, t: float, state: DriverState, motion: VehicleState, is_blind: bool, active: Sequence[Alert], guard: Guard
     ) -> None:
         seat, alarms = self._seat, [alert.kind for alert in active if alert.kind in CLOSURE_KINDS]
         is_blind |= state.hidden == "blocked" and state.eyes == "unknown"
         seat.see(t, motion.at_most_kmh, motion.moving or motion.rolling, state.face_unseen_s, is_blind)
         self._t, self._is_alarmed = t, bool(alarms) or any(alert.level == "critical" for alert in active)
-        self._is_shut = max(state.shut_s, guard_shut_s, state.low_s if state.face_unseen_s else 0.0) >= BLINK_S
+        self._is_shut = state.shut_s >= BLINK_S or (guard.is_timing and max(guard.shut_s, guard.no_face_s) >= BLINK_S)
         self.checking = self._check.holds(t, alarms, seat.is_moving(t))
         if seat.is_moving(t):
             self._leaving_until = -math.inf

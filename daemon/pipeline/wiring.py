@@ -264,8 +264,7 @@ class Pipeline:
     def _show_cab(self) -> None:
         # With no socket, as in a replay, nothing can be asked for.
         if self.cab.address:
-            shut_s = self._guard.shut_s if self._guard.is_timing else 0.0
-            self.cab.see(self._t, self._state, self._motion, self._is_blind(), self._policy.active, shut_s)
+            self.cab.see(self._t, self._state, self._motion, self._is_blind(), self._policy.active, self._guard)
 
     def _decide(self) -> bool:
         """Run the policy. Returns whether an alert changed, in which case `status` has gone out too."""

@@ -169,13 +169,23 @@ def test_an_alarm_that_the_button_has_ended_is_not_held():
     [
         ([], lambda _: {"eyes": "unknown"}, 66),
         ([], lambda now: {"eyes": "open" if round(now) % 2 else "closed"}, 66),
+        ([], lambda _: {"eyes": "open", "eyes_plainly_open": False}, 66),
         ([], lambda now: {"eyes": "open" if now >= 20 else "unknown"}, 21),
         ([], lambda now: {"controls": {"parked": now >= 20}}, 20),
         ([("camera_fault", "warning", 16, 20)], lambda _: {}, 66),
         ([("microsleep", "warning", 20, 25)], lambda _: {}, 25),
         ([("microsleep", "warning", 20, 70), ("sleep", "critical", 22, 70)], lambda _: {}, 70),
     ],
-    ids=["unseen", "glimpses", "awake", "parked", "another alert cleared", "its warning cleared", "its own alarm"],
+    ids=[
+        "unseen",
+        "glimpses",
+        "low lids",
+        "awake",
+        "parked",
+        "another alert cleared",
+        "its warning cleared",
+        "its own alarm",
+    ],
 )
 def test_a_restarted_monitor_ends_a_held_alarm_only_by_what_it_sees(back_at, alerts, fields, end):
     def more(now):

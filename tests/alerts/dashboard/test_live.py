@@ -182,3 +182,11 @@ def test_the_store_fills_in_history_only_if_it_holds_this_very_drive(tmp_path, t
     history, now = History(lambda: StoreReader(tmp_path), UserError), record_of(status(t=900, time=time, drive=1))
     history.refresh(now, missed_at=0, now=0)
     assert [each["seq"] for each in history.merged(now, messages[1 if overlap else 2 :])] == seqs
+
+
+@pytest.mark.parametrize("eyes_shut", [False, True])
+def test_a_snooze_does_not_quiet_the_warning_for_eyes_that_read_shut(eyes_shut):
+    live, hear = hearing()
+    warning = {"kind": "distraction", "level": "warning", "eyes_shut": eyes_shut}
+    hear(status(controls={"snoozed_s": 100}) | {"alerts": [warning]})
+    assert live.chimes == eyes_shut

@@ -94,10 +94,14 @@ def test_lids_that_reopen_slowly_also_begin_anew():
     ("before", "sleep_at"),
     [
         ([(0.3, PLAIN)], None),
-        ([(0.5, PLAIN)], None),
-        ([(0.6, PLAIN)], 3),
+        ([(0.45, PLAIN)], None),
+        ([(0.5, PLAIN)], 3),
         ([(0.6, SHUT)], 3),
-        ([(0.1, SLUMP)], 3),
+        ([(0.2, SLUMP)], None),
+        ([(0.25, SLUMP)], 3),
+        ([(2, LOW), (0.1, SHUT)], 12),
+        ([(2, LOW), (0.1, PLAIN)], 12),
+        ([(2, PLAIN), (0.1, YAWN)], None),
         ([(2, YAWN)], None),
         ([(0.9, LOW)], None),
         ([(1.1, LOW)], 12),
@@ -113,6 +117,10 @@ def test_a_face_that_goes_with_its_lids_down_has_slumped(before, sleep_at):
     assert story.then(15, GONE).raised.get("sleep") == sleep_at
 
 
+def test_eyes_out_of_view_are_not_plainly_shut():
+    assert Story().then(1, PLAIN).then(3, GONE).raised == {"distraction": 2, "sleep": 3}
+
+
 def test_a_stall_in_a_blink_adds_one_frame_to_it_and_one_in_a_closure_adds_in_full():
     assert Story().then(0.25, SHUT).then(0.7, GONE, 0.7).guard.shut_s == pytest.approx(0.3)
     assert Story().then(0.65, SHUT).then(0.7, GONE, 0.7).guard.shut_s == pytest.approx(1.3)
@@ -124,8 +132,19 @@ def test_an_alarm_ends_on_a_second_of_open_eyes_and_on_nothing_else_that_is_seen
     assert Story().then(4, YAWN).then(70, after).then(2, OPEN).cleared["sleep"] == 75
 
 
-def test_time_with_the_lids_down_is_taken_off_that_second():
-    assert Story().then(4, YAWN).then(0.8, OPEN).then(0.3, LOW).then(1, UNSURE).then(2, OPEN).cleared == {"sleep": 6.6}
+@pytest.mark.parametrize(
+    ("between", "seconds", "at"),
+    [(PLAIN, 0.45, 5.45), (PLAIN, 0.5, 6.3), (LOW, 0.45, 5.45), (LOW, 0.7, 6.5), (UNSURE, 2, 7)],
+)
+def test_that_second_adds_up_across_a_blink_and_begins_anew_after_a_closure(between, seconds, at):
+    assert Story().then(4, YAWN).then(0.8, OPEN).then(seconds, between).then(2, OPEN).cleared == {"sleep": at}
+
+
+def test_lids_that_flicker_open_do_not_end_it():
+    story = Story().then(4, YAWN)
+    for _ in range(40):
+        story.then(0.3, YAWN).then(0.1, OPEN)
+    assert story.cleared == {}
 
 
 @pytest.mark.parametrize(
