@@ -159,11 +159,11 @@ class Pipeline:
         at_speed = moving and (speed_kmh is None or speed_kmh >= self._at_speed_kmh)
         guard, step_s, self._guard_t = self._guard, max(seen.t - self._guard_t, 0.0), max(seen.t, self._guard_t)
         guard.see(step_s, reading_of(seen))
-        state = DriverState(hidden="unclear", face_unseen_s=guard.no_face_s)
+        state = None
         with self._contained("state filter"):
             # So that the samples and the closures agree with an alarm that the filter would not have raised.
             state = self.driver.update(seen, at_speed, guard.closure_s(self._alerts))
-        self._state = state
+        self._state = state = state or self._state_by_guard(seen)
         with self._contained("forecast"):
             self.fatigue.add_frame(seen.t, state, moving and not self.cab.checking)
         if state.blink:
@@ -172,6 +172,12 @@ class Pipeline:
             self.publish("closure", {"start": round(closure.start, 3), "duration": round(closure.duration, 3)})
         if state.yawn:
             self.publish("yawn", {"start": round(state.yawn.start, 3), "duration": round(state.yawn.duration, 3)})
+
+    def _state_by_guard(self, seen: Observation) -> DriverState:
+        """While the filter fails, so that open eyes still end an alarm."""
+        if self._guard.sees_open_eyes:
+            return DriverState("open", seen.ear)
+        return DriverState(hidden="unclear", face_unseen_s=self._guard.no_face_s)
 
     def _is_no_blink(self, closure_s: float, excused: bool) -> bool:
         """Whether a closure is long enough for an alarm, and came under a real one or while driving with no excuse."""

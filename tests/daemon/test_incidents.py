@@ -95,6 +95,24 @@ def test_the_replay_judges_the_face_anew_and_says_if_it_differs():
     assert "does not give what the monitor raised: microsleep" in told_of(fields)
 
 
+def test_a_file_from_before_the_guard_still_replays():
+    fields = json.loads(two_closures()[1][1][1])
+    del fields["guard_memory"]
+    for level in ("ear", "gap"):
+        del fields["driver_memory"]["calibration"][level]["before_step"]
+    assert "gives what the monitor raised: microsleep (critical) at 30." in told_of(fields)
+
+
+def test_the_file_holds_the_open_level_that_the_guard_learned_before_it():
+    def story(drive):
+        drive.drives(20).drives(40, lids=0.75).drives(40, lids=0.6).shows(13, lids=0.5)
+
+    incident = decode(keeping(story, open_ear=0.34)[1][-1][1], "")
+    assert incident.guard_memory.reader.open_ear == pytest.approx(0.34, abs=0.01)
+    assert "sleep" in {each.kind for each in own_alerts(incident)}
+    assert missed(incident, replay_incident(incident)) == []
+
+
 def told_of(fields):
     incident = decode(json.dumps(fields).encode(), "")
     return comparison(incident, replay_incident(incident))

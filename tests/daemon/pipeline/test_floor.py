@@ -203,6 +203,7 @@ def test_an_error_beside_the_alarm_is_reported_and_logged_once_and_the_alarm_goe
     awake(drive, 4)
     monkeypatch.setattr(owner, method, lambda *_, **__: 1 / 0)
     assert awake(drive, 4).shows(3.5, 0, network=SHUT).alerts["sleep"] == near(11)
+    assert not loudest(awake(drive, 4))
     [problem] = drive.of("status")[-1]["problems"]
     assert problem.startswith(f"An error in the {part} (ZeroDivisionError)")
     assert [each.exc_info[0] for each in caplog.records] == [ZeroDivisionError]
