@@ -217,3 +217,19 @@ def test_a_copy_is_not_changed_by_what_follows():
     copy = story.guard.copy()
     story.then(5, OPEN)
     assert copy == Story().then(2, PLAIN).guard
+
+
+def test_an_empty_seat_is_not_taken_for_open_eyes():
+    assert not Story().then(4, YAWN).then(1, GONE, parked=True).guard.sees_open_eyes
+
+
+def test_ten_tenths_of_a_second_are_a_second_despite_rounding():
+    assert Story().then(4, YAWN).then(1.1, OPEN, 0.1).then(0.1, OPEN, 0.1).cleared == {"sleep": 5.05}
+
+
+def test_each_wait_is_over_on_the_frame_that_completes_it():
+    # Quarters of a second add up with no rounding.
+    assert Story().then(1.25, LOW, 0.25).then(15, GONE, 0.25).raised == {"sleep": 12.2}
+    assert Story().then(0.75, PLAIN, 0.25).then(1, HIDDEN, 0.25).then(15, GONE, 0.25).raised == {}
+    assert Story().then(9.75, GONE, 0.25).guard.reader.usual_deg is not None
+    assert Story().then(10, GONE, 0.25).guard.reader.usual_deg is None

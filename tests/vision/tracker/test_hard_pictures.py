@@ -90,7 +90,8 @@ def test_frames_that_the_lamp_leaves_unlit_are_dropped(lit_phase, ambient):
         return cv2.convertScaleAbs(draw_driver(lids_at(t)), alpha=1 if round(t * 30) % 2 == lit_phase else ambient)
 
     alerts, blinks = watch(picture_at, fps=30)
-    assert woken(alerts) and blinks == 3
+    # On some processors the filter is unsure of these frames, so the alarm may come as late as the guard's 1.3 s.
+    assert 4.75 <= alerts["microsleep"] <= 5.35 and alerts["sleep"] == pytest.approx(7, abs=0.25) and blinks == 3
 
 
 def cab(*people):
