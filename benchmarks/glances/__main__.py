@@ -1,6 +1,8 @@
 """The table of docs/accuracy.md on real drivers' glances.
 
-The 100-Car study's glances, as its analysts coded them from video, go through the timers alone, with perfect sight.
+The 100-Car study's glances, as its analysts coded them from video, go through the whole pipeline for the first row, as
+benchmarks.glances.pipeline describes. For the others they go through the timers alone, with perfect sight.
+
 Ordinary driving is 4.2 h in pieces of 6 s, with no speeds. Short pieces cut long glances short, which flatters long
 timers. "Joined" puts each driver's pieces end to end, a second apart.
 
@@ -11,7 +13,7 @@ The events are 390 crashes and near-crashes, with about 30 s of glances each. On
 import sys
 
 from benchmarks.drives.tables import table
-from benchmarks.glances import logs, scoring
+from benchmarks.glances import logs, pipeline, scoring
 from benchmarks.glances.rules import RULES
 from simulation.sources import DATA
 
@@ -22,9 +24,10 @@ def main() -> None:
     ordinary, events = logs.ordinary(folder), logs.events(folder)
     by_task = [log for log in events if log.task_contributed]
     attentive = [log for log in events if not (log.task_contributed or log.distracted)]
-    rows = []
-    for name, rule in RULES.items():
-        rates = (f"{scoring.alerts_an_hour(rule, some):.1f}" for some in (ordinary, logs.joined(ordinary), events))
+    joined, rows = logs.joined(ordinary), []
+    rules = {"lidwatch, the whole pipeline": pipeline.rule_for(joined + ordinary + events), **RULES}
+    for name, rule in rules.items():
+        rates = (f"{scoring.alerts_an_hour(rule, some):.1f}" for some in (ordinary, joined, events))
         shares = (f"{scoring.warned(rule, some) / len(some):.0%}" for some in (by_task, attentive))
         long = scoring.long_looks_into_the_cab(rule, ordinary + events)
         rows.append((name, *rates, *shares, f"{sum(long)} of {len(long)}"))

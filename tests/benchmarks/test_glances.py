@@ -1,6 +1,6 @@
 """`distraction` on real drivers' glances, and the scoring of it."""
 
-from benchmarks.glances import logs, rules, scoring
+from benchmarks.glances import logs, pipeline, rules, scoring
 
 
 def log(*looks, event_s=None):
@@ -27,3 +27,9 @@ def test_a_rule_can_miss_a_look_and_warn_too_early_or_too_late():
 def test_attend_allows_a_mirror_a_second_more_than_a_phone():
     first_steps = [list(rules.attend(log((name, 5)))).index(True) for name in ("cell_phone", "left_mirror")]
     assert first_steps == [19, 29]
+
+
+def test_the_pipeline_warns_when_the_timers_do():
+    phone, sweep = log(("forward", 1), ("cell_phone", 4)), log(("left_window", 3), ("right_window", 3))
+    assert 38 <= pipeline.standing(phone).index(True) <= 43
+    assert not any(pipeline.standing(sweep))

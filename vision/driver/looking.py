@@ -61,8 +61,10 @@ class Looking:
         narrowed = odds.open + odds.lowered < 0.5
         self._narrowed_s = self._narrowed_s + min(t - self._t, _HOLDS_S) * (odds.narrowed > 0.5) if off_road else 0.0
         self.may_squint = narrowed or self._narrowed_s > _SQUINT_AFTER_S
-        self.off_road, self._t, self._side = off_road, t, self._side * off_road
+        self.off_road, self._t = off_road, t
         self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
+        # A sweep from side to side passes the road, and a glimpse of it there does not make two looks.
+        self._side *= t - self._off_road_t <= _GLIMPSE_S
         if off_road and (odds.road < 0.5 or measured == "road"):
             zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
             self.zone = max(zones, key=zones.__getitem__)

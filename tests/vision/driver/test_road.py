@@ -61,6 +61,13 @@ def test_looking_left_and_right_in_turn_is_not_one_long_look(other_yaw, warned_a
     assert drive.alerts["distraction"] == near(12 + warned_after_s)
 
 
+@pytest.mark.parametrize("fps", [15, 30])
+@pytest.mark.parametrize(("other_yaw", "warned"), [(-60, False), (60, True)])
+def test_a_glimpse_of_the_road_neither_hides_a_sweep_to_the_other_side_nor_ends_a_look(other_yaw, warned, fps):
+    drive = awake(Drive(fps=fps), 12).shows(3, yaw=60, network=OPEN).shows(0.2, network=OPEN)
+    assert ("distraction" in drive.shows(3, yaw=other_yaw, network=OPEN).alerts) == warned
+
+
 def test_eyes_that_are_shut_or_unseen_are_never_said_to_be_on_the_road():
     assert awake(Drive(fps=10), 12).shows(2, 0, network=SHUT).of("sample")[-1]["look"] is None
     assert awake(Drive(fps=10), 12).unseen(2).of("sample")[-1]["look"] is None
