@@ -113,5 +113,5 @@ def test_a_file_that_was_not_finished_is_not_kept(tmp_path):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        cache._kept(tmp_path / "kept/video.mp4", stopped)
+        cache.kept(tmp_path / "kept/video.mp4", stopped)
     assert list((tmp_path / "kept").iterdir()) == []
