@@ -85,16 +85,24 @@ def speed_log(drive: Drive) -> Path | None:
 
 
 def observations(drive: Drive) -> list[Observation]:
-    """Of the tracker as it is now, with its default settings."""
+    return _tracked(_stem(drive), lambda: video(drive))
+
+
+def observations_in(recording: Path) -> list[Observation]:
+    return _tracked(folder() / f"clip-{_digest([recording.read_bytes()])}", lambda: recording)
+
+
+def _tracked(stem: Path, source: Callable[[], Path]) -> list[Observation]:
+    """By the tracker as it is now, with its default settings."""
 
     def observe(path: Path) -> None:
         from vision.tracker import Tracker
         from vision.video import VideoFile
 
         tracker = Tracker(VisionSettings())
-        path.write_bytes(pickle.dumps([tracker.observe(frame.t, frame.data) for frame in VideoFile(video(drive))]))
+        path.write_bytes(pickle.dumps([tracker.observe(frame.t, frame.data) for frame in VideoFile(source())]))
 
-    return list(pickle.loads(kept(_stem(drive).with_suffix(f".{_tracker_digest()}.pickle"), observe).read_bytes()))
+    return list(pickle.loads(kept(stem.with_suffix(f".{_tracker_digest()}.pickle"), observe).read_bytes()))
 
 
 def prepare(plan: Plan) -> Path:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+from rich.progress import track
 from scipy.ndimage import binary_dilation, median_filter
 from scipy.optimize import minimize
 from scipy.special import expit
@@ -137,7 +138,9 @@ def fit(paths: Iterable[Path]) -> Signs:
 
 def fit_with_network() -> Signs:
     acted = (_from_acting(seed, "network") for seed in range(_ACTED_FOR_NETWORK))
-    return _regression([*cache.on_all_cores(_from_video, SETS["development"]), *acted], "network")
+    plans = SETS["development"]
+    rendered = track(cache.on_all_cores(_from_video, plans), "Rendering and tracking drives", len(plans))
+    return _regression([*rendered, *acted], "network")
 
 
 if __name__ == "__main__":

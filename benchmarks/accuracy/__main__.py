@@ -8,6 +8,7 @@ counts     Yawns and blinks in the clips, beside their labels (counts).
 encodings  The clips compressed again (encodings).
 stress     The clips of cabs/, those in cars and those with a closure, with drawn troubles (stress). A clip with a
            closure comes four times for each trouble, so the closures are not independent.
+left-out   The filter against two that learn from the real clips, on people left out (left_out).
 blinks     Blink F1 on held-out recordings (blinks).
 traces     Blink F1 and alerts with the shipped weights, beside two fixed rules (eye_traces).
 videos     13 clips, also grey, dark and noisy, mirrored and at half the frame rate, against what each should give.
@@ -20,11 +21,11 @@ from collections import Counter, defaultdict
 
 import cv2
 
-from benchmarks.accuracy import blinks, closures, counts, encodings, eye_traces, skipping, stress, videos
+from benchmarks.accuracy import blinks, closures, counts, encodings, eye_traces, left_out, skipping, stress, videos
 from benchmarks.accuracy.conditions import frames
-from benchmarks.score.clips import real_clips
 from simulation.playback import messages_of, raised
 from simulation.sources import DATA
+from training.clips import real_clips
 from training.eyes.examples import photographs
 from training.eyes.scoring import accuracy
 from vision.observation import OPEN_ABOVE
@@ -107,6 +108,11 @@ def stressed_closures():
     _print_scores("all", overall)
 
 
+def people_left_out():
+    for name, n in left_out.scores().items():
+        print(f"{name}: {n['caught']} of {n['closures']} closures and held blinks caught, {n['false']} false alarms")
+
+
 def skipped():
     print("as recorded:", skipping.agreement(frames(clip.path) for clip in real_clips()), flush=True)
     sources = (stress.stressed(clip.path, trouble, 0) for clip in _stress_set() for trouble in stress.TROUBLES)
@@ -157,6 +163,7 @@ if __name__ == "__main__":
         "counts": yawns_and_blinks,
         "encodings": encoded_closures,
         "stress": stressed_closures,
+        "left-out": people_left_out,
         "blinks": blinks_held_out,
         "traces": traces,
         "videos": clips,

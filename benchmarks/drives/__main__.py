@@ -12,11 +12,11 @@ from pathlib import Path
 
 from benchmarks.drives import chain, moments, tables
 from benchmarks.drives.runs import Run, run_clip, run_drive
-from benchmarks.score.clips import real_clips
 from daemon.errors import UserError
 from simulation.cache import on_all_cores
 from simulation.catalogue import SETS
 from simulation.sources import DATA
+from training.clips import real_clips
 
 _TITLES = {
     "real": "Real clips, model-labelled",

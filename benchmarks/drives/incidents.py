@@ -14,7 +14,6 @@ import numpy as np
 from benchmarks.accuracy import closures
 from benchmarks.accuracy.conditions import frames
 from benchmarks.drives.tables import table
-from benchmarks.score.clips import real_clips
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.incidents.file import decode, encode
@@ -28,6 +27,7 @@ from simulation import cache
 from simulation.catalogue import SETS
 from simulation.drive import Drive, Plan
 from simulation.sources import DATA, read_rows
+from training.clips import real_clips
 from vision.observation import Observation
 
 

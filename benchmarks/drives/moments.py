@@ -11,7 +11,6 @@ from alerts.closures import CLOSURE_KINDS
 from alerts.messages import Message
 from benchmarks.drives.runs import Run, clip_labels
 from benchmarks.drives.scoring import LOOK_FROM_S, Outcome
-from benchmarks.score.clips import real_clips
 from daemon.config import Config
 from daemon.fitting import InlineForecasting
 from daemon.pipeline import Pipeline
@@ -22,6 +21,7 @@ from simulation import cache
 from simulation.catalogue import PLANS
 from simulation.drive import Drive
 from simulation.truth import Event, Labels, labels_of
+from training.clips import real_clips
 from vision.tracker import Tracker
 from vision.video import VideoFile
 

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import get_args
 
 from benchmarks.score import regressions
-from benchmarks.score.clips import HOLD_BLINK, held_blinks, real_clips
 from daemon.config import Config
 from daemon.recordings.batch.workers import cores
 from daemon.scoring.judging import Fault
 from daemon.scoring.labels import Labelled
 from daemon.scoring.recordings import replayed, scored, totals
 from simulation.sources import DATA
+from training.clips import HOLD_BLINK, held_blinks, real_clips
 
 COMMITTED = Path(__file__).with_name("committed.json")
 _CRITICAL_WITHIN_S = 3.3

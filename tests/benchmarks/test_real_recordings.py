@@ -1,14 +1,15 @@
 """The accuracy that docs/accuracy.md reports, held as floors."""
 
 import functools
+import itertools
 
 import pytest
 
 from benchmarks.accuracy import blinks, closures, conditions, counts, eye_traces, videos
-from benchmarks.score.clips import real_clips
 from simulation.playback import FATIGUE_OR_CLOSURE, messages_of
-from simulation.sources import DATA
+from simulation.sources import DATA, read_rows
 from training.blinks import fit
+from training.clips import real_clips
 from training.labelled_traces import count_matches
 from vision.driver.blinking import shipped_weights
 
@@ -45,6 +46,17 @@ def test_a_look_aside_with_the_eyes_alone_is_a_distraction(data):
     messages = messages_of(closures.observe(conditions.frames(data / "strangers/desk_eyes_only_aside.mp4")))
     raised = [(each["kind"], each["look"], each["t"]) for each in messages if each.get("active")]
     assert raised == [("distraction", "side", pytest.approx(10.1, abs=0.3))]
+
+
+def test_the_default_blink_weights_find_the_listed_blink_of_each_talker(data):
+    """These weights go with the eye network, and no real video is among their examples."""
+    rows = [row for row in read_rows(data / "people/shut_frames.csv") if "talker" in row["file"]]
+    assert len(rows) == 5
+    for row in rows:
+        frame = int(row["frame"])
+        seen = closures.observe(itertools.islice(conditions.frames(data / row["file"]), frame + 30))
+        found = [(each["start"], each["duration"]) for each in messages_of(seen) if each["topic"] == "blink"]
+        assert any(-0.1 <= seen[frame].t - start <= duration + 0.1 for start, duration in found), row["file"]
 
 
 def test_blinks_of_awake_people_are_found_with_no_alert(data):

@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
+from daemon.scoring.labels import Labelled, Span
+from training.filter.clip_labels import allowed_in
 from training.filter.examples import from_acting
-from training.filter.labels import STATE, Truth, labels
+from training.filter.labels import CLOSED, STATE, UNKNOWN, Truth, labels
 from vision.driver import states
-from vision.driver.states import LID_STATES, StateFilter
-from vision.observation import Face, Observation
+from vision.driver.states import LID_STATES, Odds, StateFilter
+from vision.observation import Face, Lids, Observation
 
 _UNSEEN_SEEDS = range(10**6, 10**6 + 8)
-_CLOSED = [STATE["blinking"], STATE["shut"]]
 
 
 def filtered(example):
@@ -20,9 +21,11 @@ def filtered(example):
 
 def test_the_shipped_probabilities_add_up_and_tell_sleep_from_open_eyes(data):
     examples = [from_acting(seed) for seed in _UNSEEN_SEEDS]
-    odds, lids = np.concatenate([*map(filtered, examples)]), np.concatenate([each.states[:, 0] for each in examples])
+    odds = np.concatenate([*map(filtered, examples)])
+    may_be = np.concatenate([each.allowed[:, :LID_STATES] for each in examples])
+    lids = np.where(may_be.sum(axis=1) == 1, may_be.argmax(axis=1), UNKNOWN)
     assert np.add.reduceat(odds, [0, LID_STATES, STATE["still"]], axis=1) == pytest.approx(1, abs=1e-4)
-    closed = odds[:, _CLOSED].sum(axis=1) > 0.5
+    closed = odds[:, CLOSED].sum(axis=1) > 0.5
     assert closed[lids == STATE["shut"]].mean() > 0.8 and closed[lids == STATE["open"]].mean() < 0.01
 
 
@@ -43,6 +46,27 @@ def test_the_weights_that_are_exported_give_what_was_fitted(data, monkeypatch):
     example = from_acting(0)
     steps_s, cues = (torch.from_numpy(each).float()[:, None] for each in example[:2])
     model = _Filter(torch.randn(100, cues.shape[-1]))
-    fitted = model(torch.tensor([states.Odds()]), steps_s, cues, torch.zeros(len(cues), 1, dtype=torch.bool))
+    fitted = model(torch.tensor([Odds()]), steps_s, cues, torch.zeros(len(cues), 1, dtype=torch.bool))
     monkeypatch.setattr(states, "shipped_weights", model.weights)
     assert filtered(example) == pytest.approx(fitted[:, 0].detach().numpy(), abs=1e-3)
+
+
+def test_a_real_clips_labels_teach_only_what_they_say():
+    """They give a closure of 2 s, and say nothing of a blink or of the unjudged yawn."""
+    t = np.arange(100) / 10
+    shut = ((t >= 2) & (t < 4)) | ((t >= 5) & (t < 5.3)) | (t >= 8)
+    seen = [Observation(at, 0.2, Face(0, 0, 0, lids=Lids(8 * it - 4, 0.2))) for at, it in zip(t, shut, strict=True)]
+    allowed = allowed_in(Labelled("clip", None, [Span(2, 4)], [Span(8, 10)]), seen)
+    lids = [[Odds._fields[state] for state in np.flatnonzero(allowed[at, :LID_STATES])] for at in (10, 23, 30, 51, 90)]
+    assert not {"blinking", "shut"} & set(lids[0]) and lids[1:3] == [["blinking", "shut"], ["shut"]]
+    assert len(lids[3]) == len(lids[4]) == LID_STATES and allowed[:, LID_STATES:].all()
+
+
+def test_a_further_fit_begins_with_the_shipped_weights():
+    torch = pytest.importorskip("torch", reason="needs the `train` extra")
+    from training.filter.fitting import _Filter
+
+    shipped = states.shipped_weights()
+    model = _Filter(torch.randn(100, shipped[0].shape[1]) * 3 + 1)
+    model.begin_with(shipped)
+    assert all(np.allclose(ours, theirs, atol=1e-4) for ours, theirs in zip(model.weights(), shipped, strict=True))

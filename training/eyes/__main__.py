@@ -1,13 +1,14 @@
 """Train the eye network, and score it on the held-out subjects."""
 
-# The shipped weights began with the filters of those of commit fe908b1, which that commit's script fits from nothing,
-# with the same subjects held out. It takes about 30 minutes of a core that has bfloat16.
+# The shipped weights had no brims among their examples, and began with the filters of those of commit fe908b1, which
+# that commit's script fits from nothing with the same subjects held out.
 
 import argparse
 import functools
 from pathlib import Path
 
 import numpy as np
+from rich.progress import track
 
 from simulation.cache import on_all_cores
 from training.eyes.examples import FOLDS, examples, photographs
@@ -30,7 +31,7 @@ def main() -> None:
     parser.add_argument("--begin-with", type=Path, metavar="WEIGHTS", help="a network that held out the same people")
     parser.add_argument("--settings", type=int, default=200, help="how many busts, cabs and lights to render")
     parser.add_argument("--examples", type=int, default=500_000)
-    parser.add_argument("--epochs", type=int, default=7)
+    parser.add_argument("--epochs", type=int, default=14)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=WEIGHTS_PATH)
     args = parser.parse_args()
@@ -39,7 +40,7 @@ def main() -> None:
     learned, held_out = photographs(args.photographs, args.fold)
     make = functools.partial(examples, learned, renders(args.settings, args.seed), args.examples // _PARTS)
     parts = on_all_cores(make, range(_PARTS * args.seed, _PARTS * (args.seed + 1)))
-    pictures, answers = map(np.concatenate, zip(*parts, strict=True))
+    pictures, answers = map(np.concatenate, zip(*track(parts, "Making examples", _PARTS), strict=True))
     layers = fit(pictures, answers, args.epochs, args.seed, earlier)
     args.output.write_bytes(to_tflite(layers, (2, HEIGHT_PX, WIDTH_PX, 1), numbers=2))
     print(f"right on {len(held_out.images)} pictures of held-out subjects:", accuracy(args.output, held_out))

@@ -121,6 +121,8 @@ def examples(photos: Photographs, renders: Renders, count: int, seed: int) -> tu
             eye.add_hair()
         if chance.random() < 0.08:
             eye.add_cover()
+        elif chance.random() < 0.06:
+            eye.add_brim()
         pictures[number] = eye.photographed(harshness)
         answer = answer._replace(covered=max(answer.covered, float(np.interp(eye.covered, (0.55, 0.85), (0, 1)))))
         if answer.gap < _BLIND_GAP or answer.covered == 1:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 from numpy.typing import NDArray
+from rich.progress import track
 from torch import nn
 from torch.nn import functional
 
@@ -98,20 +99,19 @@ def fit(pictures: NDArray[np.uint8], answers: Floats, epochs: int, seed: int, ea
     chance = np.random.default_rng(seed)
     network = _Network().to(memory_format=torch.channels_last)
     network.begin_with(earlier, _tensor(pictures[:2048]))
-    # Standardised once, and kept at half precision, which is all that the training uses.
+    # Standardised once, and kept at half precision to save memory.
     parts = np.array_split(pictures, len(pictures) // 10_000 + 1)
-    ready = torch.cat([_tensor(part).to(torch.bfloat16) for part in parts])
+    ready = torch.cat([_tensor(part).half() for part in parts])
     steps = len(pictures) // _BATCH
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=epochs * steps, pct_start=0.15)
-    for epoch in range(epochs):
+    for epoch in track(range(epochs), "Fitting the eye network"):
         total = 0.0
         for chosen in chance.permutation(len(pictures))[: steps * _BATCH].reshape(steps, _BATCH):
-            batch, right = ready[chosen], answers[chosen]
+            batch, right = ready[chosen].float(), answers[chosen]
             if chance.random() < 0.5:
                 batch, right = batch.flip(3), right * _MIRRORED
-            with torch.autocast("cpu", torch.bfloat16):
-                said = network(batch.contiguous(memory_format=torch.channels_last), torch.from_numpy(right[:, 5:]))
+            said = network(batch.contiguous(memory_format=torch.channels_last), torch.from_numpy(right[:, 5:]))
             loss = _loss(said, torch.from_numpy(right))
             optimiser.zero_grad()
             loss.backward()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+from rich.progress import track
 
 from simulation.cab.setting import LIGHTS, PLACES
 from simulation.cache import on_all_cores
@@ -86,4 +87,6 @@ def render_setting(seed: tuple[int, int]) -> Renders:
 def renders(settings: int, seed: int) -> Renders:
     """Of the people on whom fitting is allowed."""
     parts = on_all_cores(render_setting, [(seed, number) for number in range(settings)])
-    return Renders._make(np.concatenate(column) for column in zip(*parts, strict=True))
+    return Renders._make(
+        np.concatenate(column) for column in zip(*track(parts, "Rendering eyes", settings), strict=True)
+    )

@@ -85,6 +85,14 @@ class Spoiled:
         blot = self._blot(self._any_of(0.6, 1.5), self._any_of(0.45, 1.2), self._any_of(3, 20), stray=0.12)
         self._lay(blot * min(1, self._any_of(0.88, 1.2)), self._any_level() * self._texture(self._any_of(0, 0.25)))
 
+    def add_brim(self) -> None:
+        """A cap's brim, above the eye or over it. With its shadow it looks like a shut lid, but it has no corners."""
+        any_of = self._any_of
+        below = self._y - any_of(-0.5, 0.45) - any_of(-0.25, 0.25) * self._x + any_of(0, 0.15) * self._x**2
+        self.picture = self.picture * (1 - any_of(0, 0.7) * np.clip(1 - below / any_of(0.1, 0.6), 0, 1))
+        level = np.exp(any_of(-2, 1)) * self._texture(any_of(0, 0.1))
+        self._lay(np.clip(0.5 - below * any_of(8, 30), 0, 1), level)
+
     def photographed(self, harshness: float) -> NDArray[np.uint8]:
         any_of, chance = self._any_of, self._chance
         light = np.exp(harshness * any_of(0, 0.3) * mottle(chance, (2, 3), _SHAPE))

@@ -13,6 +13,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from rich.progress import track
 
 from simulation import cache
 from simulation.catalogue import SETS
@@ -37,7 +38,7 @@ def main() -> None:
 
     plans = [plan for plan in SETS["development"] if plan.person not in args.leave_out]
     rendered = [example for some in cache.on_all_cores(from_video, plans) for example in some]
-    acted = cache.on_all_cores(from_acting, range(args.acted))
+    acted = track(cache.on_all_cores(from_acting, range(args.acted)), "Acting drives", args.acted)
     np.savez_compressed(args.output, *fit([*acted, *rendered * _RENDERED_REPEATS], args.epochs, args.seed))
     print(f"Wrote {args.output}")
 

@@ -1,4 +1,4 @@
-"""Drives as the filter meets them: the cues of each frame, and its right states."""
+"""Drives as the filter meets them: the cues of each frame, and the states that may be right."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,34 +6,38 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from daemon.scoring.labels import Labelled
 from simulation import cache
 from simulation.drive import Drive, Plan
-from simulation.signals import Chance
+from simulation.signals import Chance, Flags
 from simulation.truth import eyes_in_view
-from training.filter.labels import Indices, labels, truth_of
+from training.filter.clip_labels import allowed_in
+from training.filter.labels import allowed, labels, truth_of
 from training.filter.sensors import KINDS, acted_and_sensed
 from vision.driver.calibration import Calibration
 from vision.driver.senses import Senses
 from vision.observation import Observation
 
+_VARIED_CLIPS = 15
+
 
 class Example(NamedTuple):
     steps_s: NDArray[np.float32]  # a column for the lids' chain, and one for the others
     cues: NDArray[np.float16]
-    states: Indices
+    allowed: Flags  # a column for each state
 
 
-def _example(seen: Sequence[Observation], states: Indices) -> Example:
+def _example(seen: Sequence[Observation], right: Flags) -> Example:
     senses = Senses(Calibration())
     steps_s, cues = zip(*(senses.update(each)[:2] for each in seen), strict=True)
-    return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), states)
+    return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), right)
 
 
 def from_acting(seed: int) -> Example:
     chance = np.random.default_rng(seed)
     acting, pose, (at_steps, seen, in_view) = acted_and_sensed(chance, chance.choice(list(KINDS), p=[*KINDS.values()]))
     truth = truth_of(acting, pose, at_steps)._replace(t=np.array([each.t for each in seen]))
-    return _example(seen, labels(truth, seen, in_view))
+    return _example(seen, allowed(labels(truth, seen, in_view)))
 
 
 def _varied(chance: Chance, seen: Sequence[Observation]) -> list[Observation]:
@@ -61,4 +65,12 @@ def from_video(plan: Plan) -> list[Example]:
     drive = Drive(plan)
     seen, at_steps = cache.observations(drive), drive.frame_steps
     truth, in_view = truth_of(drive.acting, drive.pose, at_steps), np.logical_or(*eyes_in_view(drive)[at_steps].T)
-    return [_example(each, labels(truth, each, in_view)) for each in (seen, _varied(plan.chance("varied"), seen))]
+    readings = seen, _varied(plan.chance("varied"), seen)
+    return [_example(each, allowed(labels(truth, each, in_view))) for each in readings]
+
+
+def from_clip(clip: Labelled) -> list[Example]:
+    """A real clip as the tracker saw it, and several times varied, so that the fit cannot learn it by heart."""
+    seen, chance = cache.observations_in(clip.path), np.random.default_rng(list(clip.name.encode()))
+    right = allowed_in(clip, seen)
+    return [_example(seen, right), *(_example(_varied(chance, seen), right) for _ in range(_VARIED_CLIPS))]

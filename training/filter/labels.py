@@ -17,6 +17,9 @@ from vision.observation import Observation
 Indices = NDArray[np.int64]
 STATE = {name: number for number, name in enumerate(Odds._fields)}
 UNKNOWN = -1
+# The lids, the look and the activity, as ranges of states.
+CHAINS = [(0, STATE["road"]), (STATE["road"], STATE["still"]), (STATE["still"], len(STATE))]
+CLOSED = [STATE["blinking"], STATE["shut"]]
 
 _LOW_BELOW, _BLINDING_BELOW, _BLINK_S = 0.6, 0.42, 0.4
 # How long the filter may take to see that a long closure is over, or that a look has begun or ended.
@@ -92,7 +95,7 @@ def labels(truth: Truth, seen: Sequence[Observation], in_view: Flags) -> Indices
     """What began in sight goes on out of it. What begins out of sight cannot be known."""
     states, lids = truth.states.copy(), truth.states[:, 0]
     in_sight = in_view & [each.ear is not None and not _is_covered(each) for each in seen]
-    closed = np.isin(lids, (STATE["blinking"], STATE["shut"]))
+    closed = np.isin(lids, CLOSED)
     for first, end in stretches(~in_sight):
         sleeps = first > 0 and closed[first - 1] and closed[first : first + round(0.6 / np.diff(truth.t)[0])].all()
         woke = first + int(np.argmin(np.append(closed[first:end], False))) if sleeps else first
@@ -112,3 +115,9 @@ def labels(truth: Truth, seen: Sequence[Observation], in_view: Flags) -> Indices
     states[truth.squints & [not (each.face and each.face.lids) for each in seen], 1] = UNKNOWN
     states[_illegible(truth, seen), 0] = STATE["unseen"]
     return states
+
+
+def allowed(states: Indices) -> Flags:
+    """For each frame and state, whether it may be the right one. Any may, in a chain whose state is unknown."""
+    chain_of = np.repeat(range(len(CHAINS)), [end - first for first, end in CHAINS])
+    return np.asarray((states[:, chain_of] == np.arange(len(STATE))) | (states[:, chain_of] == UNKNOWN))

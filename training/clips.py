@@ -1,6 +1,7 @@
 """The real clips and their labels, and the long closures that are made from real blinks."""
 
 import hashlib
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ from simulation import cache
 from simulation.sources import DATA, read_rows
 
 HOLD_BLINK = DATA.parent / "cases" / "hold_blink.py"
+_HELD = "held blink of "
 # video/ has no labels file, and its README gives these. It says nothing of the eyes in head_moves after 11 s.
 _VIDEO_LABELS = {
     "blinks_then_sleep.mp4": {"closures": [Span(4.4, 8.9)]},
@@ -23,6 +25,15 @@ def real_clips() -> list[Labelled]:
     clips = [clip for folder in ("cabs", "people", "strangers") for clip in read_labels(DATA / folder / "labels.csv")]
     clips += [Labelled("", path, **_VIDEO_LABELS.get(path.name, {})) for path in sorted(DATA.glob("video/*.*"))]
     return [clip._replace(name=str(clip.path.relative_to(DATA))) for clip in clips]
+
+
+def person_in(clip: Labelled) -> str:
+    """A name that all clips of one person share: the contest's number for them, or else the clip's source."""
+    if number := re.search(r"_([mw]\d{3})\.", clip.name):
+        return number[1]
+    original = DATA / clip.name.removeprefix(_HELD)
+    rows = read_rows(labels) if (labels := original.with_name("labels.csv")).exists() else []
+    return next((row["source"] for row in rows if row["file"] == original.name), original.parent.name)
 
 
 def held_blinks() -> list[Labelled]:
@@ -40,6 +51,4 @@ def _held(row: dict[str, str]) -> Labelled:
         command = [sys.executable, "-B", HOLD_BLINK, source, row["frame"], video]
         span.write_bytes(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
-    return Labelled(
-        f"held blink of {row['file']}", video, spans_in(cache.kept(video.with_suffix(".txt"), hold).read_text())
-    )
+    return Labelled(_HELD + row["file"], video, spans_in(cache.kept(video.with_suffix(".txt"), hold).read_text()))
