@@ -9,7 +9,6 @@ from alerts.timing import SLACK_S, RecentTime
 
 # How much longer than a look down a look aside may last, by the speed in km/h.
 _LONGER_ASIDE_S = ((20.0, 3.0), (50.0, 1.0), (80.0, 0.5))
-_LONGER_AT_UNKNOWN_SPEED_S = 1.4
 # Looks down add up to this many times the limit for one, and each second on the road takes this much off the sum.
 # With the default limit, any 10 s down within 30 s is too much.
 _DOWN_ADDS_UP_TO, _ROAD_TAKES_OFF = 1.5, 0.25
@@ -22,8 +21,7 @@ EYES_ON_THE_ROAD = Call("warning", "Eyes on the road")
 
 
 def _longer_aside_s(speed_kmh: float | None) -> float:
-    if speed_kmh is None:
-        return _LONGER_AT_UNKNOWN_SPEED_S
+    speed_kmh = math.inf if speed_kmh is None else speed_kmh  # an unknown speed may be a high one
     for (slow_kmh, longer_s), (fast_kmh, shorter_s) in itertools.pairwise(_LONGER_ASIDE_S):
         if speed_kmh < fast_kmh:
             return longer_s + (shorter_s - longer_s) * max(speed_kmh - slow_kmh, 0.0) / (fast_kmh - slow_kmh)

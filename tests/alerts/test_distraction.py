@@ -15,7 +15,7 @@ def looks(story, seconds, zone, kmh=None, **more):
     ("zone", "kmh", "limit_s"),
     [
         *(("down", kmh, 3) for kmh in (None, 20, 120)),
-        *(("side", *each) for each in ((None, 4.4), (20, 6), (35, 5), (50, 4), (80, 3.5), (130, 3.5))),
+        *(("side", *each) for each in ((None, 3.5), (20, 6), (35, 5), (50, 4), (80, 3.5), (130, 3.5))),
         ("up", 50, 3),
         (None, 50, 3),
     ],

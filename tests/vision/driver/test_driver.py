@@ -83,7 +83,7 @@ def test_frames_that_stop_coming_do_not_stop_the_samples():
 def test_straight_ahead_is_learned_for_a_camera_off_to_one_side():
     drive = Drive(camera_deg=40).drives(20)
     assert drive.alerts == {}
-    assert drive.shows(5, yaw=-40).alerts == {"distraction": near(24.4)}
+    assert drive.shows(5, yaw=-40).alerts == {"distraction": near(23.5)}
 
 
 @pytest.mark.parametrize("look", [{"lids": 0.3}, {"lids": 0.4, "pitch": 28}, {"lids": 0.25, "yaw": 45}])

@@ -40,7 +40,7 @@ def test_narrow_eyes_that_blink_are_learned_with_no_alert():
 
 def test_a_look_away_for_good_is_critical_three_seconds_after_its_warning_and_stays_so():
     drive = Drive().drives(40).shows(120, yaw=45)
-    assert drive.alerts["distraction"] == near(44.4) and drive.alerts["unresponsive"] == near(47.4)
+    assert drive.alerts["distraction"] == near(43.5) and drive.alerts["unresponsive"] == near(46.5)
     assert drive.active["unresponsive"] == "critical"
     assert drive.drives(4).active == {}
 
@@ -61,7 +61,7 @@ def test_glances_with_two_seconds_of_road_between_do_not_add_up():
 
 def test_a_first_long_look_aside_is_not_learned_as_straight_ahead():
     drive = Drive(camera_deg=20).shows(1.2).shows(5, yaw=-70).drives(8)
-    assert (drive.alerts, drive.active) == ({"distraction": near(5.6)}, {})
+    assert (drive.alerts, drive.active) == ({"distraction": near(4.7)}, {})
 
 
 def test_a_driver_who_first_looked_elsewhere_gets_no_critical_alarm_for_looking_at_the_road():

@@ -53,7 +53,7 @@ def test_the_zone_of_head_and_eyes_together_is_in_each_sample_and_in_the_alert(l
     )
 
 
-@pytest.mark.parametrize(("other_yaw", "warned_after_s"), [(-60, 10), (40, 4.4)])
+@pytest.mark.parametrize(("other_yaw", "warned_after_s"), [(-60, 10), (40, 3.5)])
 def test_looking_left_and_right_in_turn_is_not_one_long_look(other_yaw, warned_after_s):
     drive = awake(Drive(fps=15), 12)
     for _ in range(2):
@@ -152,4 +152,4 @@ def test_a_stored_road_that_cannot_be_one_is_ignored(junk):
 
 def test_a_driver_who_gets_the_seat_back_is_not_learned_anew():
     drive = holds(holds(settled(), 8, person=1, yaw=-20), 8, yaw=45)
-    assert drive.alerts["distraction"] == between(44.4, 45) and not drive.of("status")[-1]["calibrating"]
+    assert drive.alerts["distraction"] == between(43.5, 44.1) and not drive.of("status")[-1]["calibrating"]
