@@ -1,12 +1,17 @@
 """When yawns begin and end. The mouth must stay wide, and the filter must not be sure of song or laughter."""
 
+import math
 from typing import NamedTuple
 
 from vision.driver.closures import POSSIBLE
 from vision.observation import OPEN_ABOVE, Face
 
 # The filter alone misses real yawns, in which the jaw and the head move as if in talk. So their width counts too.
-_SHORTEST_S, _LONGEST_S, WIDE_ABOVE, _WIDE_FOR_S = 1.3, 15.0, 0.45, 0.8
+_SHORTEST_S, _LONGEST_S, _WIDE_FOR_S = 1.3, 15.0, 0.8
+# Over that time, real speech stays under 0.4 and real laughter under 0.5, and most real yawns are over 0.55.
+WIDE_ABOVE = 0.5
+_SMILES_ABOVE = 0.5
+_LIDS_FOLLOW_S = 1.5  # the eyes reopen later than the mouth closes
 # Neither lips that meet for a moment nor a face that is lost behind a hand make two yawns of one.
 _PAUSE_S, _UNSEEN_S = 0.3, 1.5
 
@@ -20,7 +25,13 @@ class Mouth:
     def __init__(self) -> None:
         self._since: float | None = None
         self._t = self._open_t = self._wide_s = 0.0
-        self._yawned = False
+        self._yawned, self._squeezing_t = False, -math.inf
+
+    def may_squeeze_lids(self, t: float, face: Face) -> bool:
+        """Whether a yawn or a laugh may be what shuts the eyes. Lips that are only parted are a sleeper's too."""
+        if face.mouth > WIDE_ABOVE or face.smile > _SMILES_ABOVE:
+            self._squeezing_t = t
+        return t - self._squeezing_t < _LIDS_FOLLOW_S
 
     def update(self, t: float, face: Face | None, yawning: float) -> Yawn | None:
         """The yawn that this frame ends, if any."""

@@ -134,6 +134,8 @@ class Driver:
             self._forget_state()
         steps_s, cues, opening, blink = self._senses.update(seen, moving)
         odds, head = self._filter.update(steps_s, cues), self._senses.head
+        if face and not self._mouth.may_squeeze_lids(t, face):
+            odds = odds.without_squeezing()
         if shut_s:
             odds = odds.with_lids_shut(in_yawn=face is not None and face.mouth > WIDE_ABOVE)
         if face and opening and opening.openness > _LOW_BELOW:

@@ -37,6 +37,9 @@ class Odds(NamedTuple):
         lids = dict.fromkeys(self._fields[:LID_STATES], 0.0)
         return self._replace(**lids | {"squeezed" if in_yawn else "shut": 1.0})
 
+    def without_squeezing(self) -> "Odds":
+        return self._replace(shut=self.shut + self.squeezed, squeezed=0.0)
+
 
 LID_STATES = Odds._fields.index("road")
 

@@ -61,9 +61,9 @@ def test_a_glance_down_with_the_eyes_alone_is_a_distraction_though_the_ratio_rea
 @pytest.mark.parametrize(
     ("look", "alerts"),
     [
-        ({"eyes_yaw_deg": 28}, {"distraction": near(24.4)}),
+        ({"eyes_yaw_deg": 28}, {"distraction": near(23.5)}),
         ({"eyes_pitch_deg": 24}, {"distraction": near(23)}),
-        ({"yaw": 20, "eyes_yaw_deg": 15}, {"distraction": near(24.4)}),
+        ({"yaw": 20, "eyes_yaw_deg": 15}, {"distraction": near(23.5)}),
         ({"yaw": 35, "eyes_yaw_deg": -25}, {}),
     ],
 )
@@ -96,6 +96,21 @@ def test_a_yawn_is_one_yawn_through_a_gap_in_tracking():
 def test_a_yawn_of_two_seconds_that_is_wide_for_under_one_is_counted():
     drive = Drive().drives(20).shows(0.6, mouth=0.38).shows(0.9, mouth=0.6).shows(0.5, mouth=0.38).drives(4)
     assert [yawn["duration"] for yawn in drive.of("yawn")] == [near(2)]
+
+
+@pytest.mark.parametrize(
+    ("mouth", "smile", "first"),
+    [(0.25, 0, ("microsleep", 1)), (0.4, 0, ("microsleep", 1)), (0.3, 0.9, ("distraction", 2)), (0.8, 0, ("sleep", 3))],
+)
+def test_a_yawn_or_a_laugh_delays_the_alarm_and_parted_lips_do_not(mouth, smile, first):
+    """The ratio is too high for the guard's `microsleep`."""
+    face = {"mouth": mouth, "smile": smile}
+    drive = awake(Drive()).shows(0.5, network=OPEN, **face).shows(4, 0.3, network=SHUT, **face)
+    assert min(drive.alerts.items(), key=lambda alert: alert[1]) == (first[0], near(20.5 + first[1]))
+
+
+def test_a_mouth_that_is_held_under_half_as_high_as_it_is_wide_is_no_yawn():
+    assert awake(awake(Drive()).shows(2, mouth=0.48, network=OPEN), 4).of("yawn") == []
 
 
 def test_singing_is_no_yawn():
