@@ -26,6 +26,7 @@ _POINT = "Point the camera at the face"
 _TOO_DARK = "Too dark: add infrared light"
 _TOO_BRIGHT = "Glare: turn the camera from the light"
 _CLOSER = "Move the camera closer"
+_MORE_IN_FRONT = "Mount the camera more in front, for fewer false alarms"
 _HIDDEN = {
     "dark": ("it is too dark", _MORE_LIGHT, _TOO_DARK),
     "glare": ("there is glare", _LESS_LIGHT, _TOO_BRIGHT),
@@ -123,5 +124,8 @@ def _check_angle(faces: list[Face]) -> Finding:
     brief = f"Camera {abs(yaw_deg):.0f}° to the side, {abs(pitch_deg):.0f}° {'above' if pitch_deg > 0 else 'below'}"
     if round(max(abs(yaw_deg), abs(pitch_deg))) <= _MOST_ANGLE_DEG:
         return Finding("ok", "angle", text, brief=brief)
-    cure = f"look at the road while this runs; mount the camera within {_MOST_ANGLE_DEG} degrees of straight ahead"
-    return Finding("warn", "angle", text, cure, "Mount the camera more in front", brief)
+    cure = (
+        f"look at the road while this runs; mount the camera within {_MOST_ANGLE_DEG} degrees of straight ahead, "
+        "as the mirror and the pillar give more false alarms"
+    )
+    return Finding("warn", "angle", text, cure, _MORE_IN_FRONT, brief)

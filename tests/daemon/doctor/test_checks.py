@@ -46,7 +46,8 @@ def test_no_face(tmp_path, level, cure):
 
 def test_a_camera_on_the_passenger_side_is_too_far_round(data):
     findings = view.check_face(look_at(str(data / "video/car_small_profile.mp4"), Config()))
-    assert {one.topic: one.verdict for one in findings}["angle"] == "warn"
+    angle = next(one for one in findings if one.topic == "angle")
+    assert angle.verdict == "warn" and "false alarms" in angle.advice and "mirror" in angle.cure
 
 
 @pytest.mark.parametrize(("frame_s", "verdicts"), [(0.03, "ok ok"), (0.08, "warn warn"), (0.2, "warn FAIL")])
