@@ -63,6 +63,7 @@ PAGE_FAULTS = """([name, mayScroll]) => {
     .map((each) => `${name}: ${each.id || each.innerText.slice(0, 30)}`);
 }"""
 LONGEST = "Can't see your eyes blink. Glasses may be hiding them"
+LONGEST_ADVICE = "Mount the camera more in front, for fewer false alarms"
 FINDINGS = [
     "Face found in 100% of frames",
     "Eye span: 100 pixels",
@@ -108,7 +109,7 @@ class At(check.Check):
         return self._progress
 
     def aim(self, now):
-        findings = [{"verdict": "warn", "text": "", "brief": brief, "advice": LONGEST} for brief in FINDINGS]
+        findings = [{"verdict": "warn", "text": "", "brief": brief, "advice": LONGEST_ADVICE} for brief in FINDINGS]
         seat = {"left": 0, "top": 0, "right": 1, "bottom": 1}
         shut = {"eyes": "open", "shut_s": 0, "sleep_s": 3, "would_raise": [], "look": "road"}
         return Aim.model_validate(
