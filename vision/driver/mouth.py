@@ -7,10 +7,9 @@ from vision.driver.closures import POSSIBLE
 from vision.observation import OPEN_ABOVE, Face
 
 # The filter alone misses real yawns, in which the jaw and the head move as if in talk. So their width counts too.
-_SHORTEST_S, _LONGEST_S, _WIDE_FOR_S = 1.3, 15.0, 0.8
-# Over that time, real speech stays under 0.4 and real laughter under 0.5, and most real yawns are over 0.55.
-WIDE_ABOVE = 0.5
-_SMILES_ABOVE = 0.5
+_SHORTEST_S, _LONGEST_S, _COUNTS_ABOVE, _WIDE_FOR_S = 1.3, 15.0, 0.45, 0.8
+# To delay an alarm takes more than to be counted. These are the guard's limits.
+WIDE_ABOVE, _SMILES_ABOVE = 0.5, 0.5
 _LIDS_FOLLOW_S = 1.5  # the eyes reopen later than the mouth closes
 # Neither lips that meet for a moment nor a face that is lost behind a hand make two yawns of one.
 _PAUSE_S, _UNSEEN_S = 0.3, 1.5
@@ -37,7 +36,7 @@ class Mouth:
         """The yawn that this frame ends, if any."""
         step_s, self._t = min(t - self._t, _PAUSE_S), t
         if face is not None:
-            self._wide_s = self._wide_s + step_s if face.mouth > WIDE_ABOVE else 0.0
+            self._wide_s = self._wide_s + step_s if face.mouth > _COUNTS_ABOVE else 0.0
             self._yawned |= self._wide_s >= _WIDE_FOR_S and yawning > POSSIBLE
             if face.mouth > OPEN_ABOVE:
                 self._since, self._open_t = t if self._since is None else self._since, t

@@ -100,17 +100,18 @@ def test_a_yawn_of_two_seconds_that_is_wide_for_under_one_is_counted():
 
 @pytest.mark.parametrize(
     ("mouth", "smile", "first"),
-    [(0.25, 0, ("microsleep", 1)), (0.4, 0, ("microsleep", 1)), (0.3, 0.9, ("distraction", 2)), (0.8, 0, ("sleep", 3))],
+    [
+        (0.25, 0, ("microsleep", 1)),
+        (0.48, 0, ("microsleep", 1)),
+        (0.3, 0.9, ("distraction", 2)),
+        (0.8, 0, ("sleep", 3)),
+    ],
 )
 def test_a_yawn_or_a_laugh_delays_the_alarm_and_parted_lips_do_not(mouth, smile, first):
     """The ratio is too high for the guard's `microsleep`."""
     face = {"mouth": mouth, "smile": smile}
     drive = awake(Drive()).shows(0.5, network=OPEN, **face).shows(4, 0.3, network=SHUT, **face)
     assert min(drive.alerts.items(), key=lambda alert: alert[1]) == (first[0], near(20.5 + first[1]))
-
-
-def test_a_mouth_that_is_held_under_half_as_high_as_it_is_wide_is_no_yawn():
-    assert awake(awake(Drive()).shows(2, mouth=0.48, network=OPEN), 4).of("yawn") == []
 
 
 def test_singing_is_no_yawn():
