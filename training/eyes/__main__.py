@@ -2,6 +2,9 @@
 
 # The shipped weights had no brims among their examples, and began with the filters of those of commit fe908b1, which
 # that commit's script fits from nothing with the same subjects held out.
+#
+# A fit from nothing is as good on the held-out photographs, and takes a pale brim for shut eyes far less often. But it
+# reads one real held blink, behind dim glasses, at even odds, so with the shipped filter its real score is worse.
 
 import argparse
 import functools
