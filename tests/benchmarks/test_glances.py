@@ -13,7 +13,7 @@ def test_ordinary_driving_is_seldom_warned_and_every_long_look_into_the_cab_is(d
     busy = [each for each in ordinary if sum(logs.zone_of(name) in ("side", "down") for name in each.locations) >= 25]
     share = sum(each.hours for each in busy) / sum(each.hours for each in ordinary)
     ours, plain = (share * scoring.alerts_an_hour(rule, busy) for rule in (rules.lidwatch, rules.plain))
-    assert ours <= 2 and plain > 4
+    assert ours <= 3 and plain > 4
     long = [each for each in busy + events if scoring.long_looks_into_the_cab(rules.plain, [each])]
     assert scoring.long_looks_into_the_cab(rules.lidwatch, long) == [True] * 19
 

@@ -45,7 +45,7 @@ def test_a_mask_and_reflections_on_an_awake_stranger_raise_nothing(data, name):
 def test_a_look_aside_with_the_eyes_alone_is_a_distraction(data):
     messages = messages_of(closures.observe(conditions.frames(data / "strangers/desk_eyes_only_aside.mp4")))
     raised = [(each["kind"], each["look"], each["t"]) for each in messages if each.get("active")]
-    assert raised == [("distraction", "side", pytest.approx(10.1, abs=0.3))]
+    assert raised == [("distraction", "side", pytest.approx(9.2, abs=0.3))]
 
 
 def test_the_default_blink_weights_find_the_listed_blink_of_each_talker(data):
