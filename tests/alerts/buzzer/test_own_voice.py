@@ -86,7 +86,9 @@ def test_the_doctor_knows_what_the_service_cannot_see():
     assert (finding.verdict, finding.cure) == ("warn", "move it to /etc/lidwatch")
 
 
-def test_espeak_stands_in_for_what_the_voice_lacks_or_cannot_read(folder, caplog):
+def test_espeak_stands_in_for_what_the_voice_lacks_or_cannot_read(folder, caplog, monkeypatch):
+    # At the lowest priority, the voice's thread would hardly run beside the other tests.
+    monkeypatch.setattr(os, "setpriority", lambda *_: None)
     record(folder / "wake-up.wav")
     (folder / "open-your-eyes.wav").write_text("no sound")
     own = OwnVoice(folder, Language(), folder / "wake-up.wav/no-cache")
