@@ -34,14 +34,14 @@ def folder() -> Path:
     return Path(os.environ.get("LIDWATCH_SIMULATION_CACHE") or home / "lidwatch-simulation")
 
 
-def _digest(parts: Iterable[bytes]) -> str:
+def digest_of(parts: Iterable[bytes]) -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()[:10]
 
 
 def _stem(drive: Drive) -> Path:
     numbers = (*drive.pose, *drive.light, drive.speed_kmh, *(obstacle.place_m for obstacle in drive.obstacles))
     setting = repr((_RENDER_VERSION, drive.cab, drive.bust, drive.passenger, drive.eye_opening, drive.brim))
-    digest = _digest([setting.encode(), *(np.asarray(each, np.float32).tobytes() for each in numbers)])
+    digest = digest_of([setting.encode(), *(np.asarray(each, np.float32).tobytes() for each in numbers)])
     return folder() / f"{drive.plan.name}-{digest}"
 
 
@@ -51,7 +51,7 @@ def _tracker_digest() -> str:
     root = Path(vision.__file__).parent
     code = [*sorted(root.glob("tracker/*.py")), root / "observation.py", root / "settings.py"]
     weights = [path.read_bytes() for path in sorted(root.glob("tracker/weights/*"))]
-    return _digest([*(ast.dump(ast.parse(path.read_bytes())).encode() for path in code), *weights])
+    return digest_of([*(ast.dump(ast.parse(path.read_bytes())).encode() for path in code), *weights])
 
 
 def kept(path: Path, write: Callable[[Path], object]) -> Path:
@@ -89,7 +89,7 @@ def observations(drive: Drive) -> list[Observation]:
 
 
 def observations_in(recording: Path) -> list[Observation]:
-    return _tracked(folder() / f"clip-{_digest([recording.read_bytes()])}", lambda: recording)
+    return _tracked(folder() / f"clip-{digest_of([recording.read_bytes()])}", lambda: recording)
 
 
 def _tracked(stem: Path, source: Callable[[], Path]) -> list[Observation]:

@@ -1,7 +1,6 @@
 """Rebuild the shipped weights from the code and ../shared/data. Run it again to resume after the last finished step."""
 
 import argparse
-import hashlib
 import importlib.metadata
 import subprocess
 import sys
@@ -42,7 +41,7 @@ def _finished_mark(step: str) -> Path:
     """It names the code, and this step's weights with all before them, so any change to those repeats the step."""
     code = sorted(path for folder in _CODE for path in (_ROOT / folder).rglob("*.py"))
     weights = list(WEIGHTS.values())[: list(WEIGHTS).index(step) + 1]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in (*code, *weights))).hexdigest()[:10]
+    digest = cache.digest_of(path.read_bytes() for path in (*code, *weights))
     return cache.folder() / f"trained-{step}-{digest}"
 
 

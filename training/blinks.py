@@ -14,8 +14,6 @@ from pathlib import Path
 import numpy as np
 from rich.progress import track
 from scipy.ndimage import binary_dilation, median_filter
-from scipy.optimize import minimize
-from scipy.special import expit
 
 from simulation import cache
 from simulation.catalogue import SETS
@@ -24,6 +22,7 @@ from simulation.signals import Floats
 from simulation.sources import DATA, read_rows
 from training.filter.sensors import acted_and_sensed
 from training.labelled_traces import Spans, Trace, count_matches, labelled_blinks, trace_of
+from training.logistic import fit_logistic
 from vision.driver.blinking import WEIGHTS_PATH, Blinking, Signs, measure_of
 from vision.driver.calibration import Calibration
 from vision.driver.dips import Dip
@@ -117,13 +116,7 @@ def _regression(parts: Iterable[Examples], measure: str) -> Signs:
     signs, is_blink = np.array([[*each.values()][1:] for each, _ in dips]), np.array([each for _, each in dips])
     mean, spread = signs.mean(axis=0), signs.std(axis=0)
     scaled = np.column_stack([np.ones(len(signs)), (signs - mean) / spread])
-
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        odds, penalised = scaled @ weights, np.append(0, weights[1:])
-        value = np.mean(np.logaddexp(0, odds) - is_blink * odds) + _RIDGE * penalised @ penalised / 2
-        return value, scaled.T @ (expit(odds) - is_blink) / len(odds) + _RIDGE * penalised
-
-    bias, *rest = minimize(loss, np.zeros(scaled.shape[1]), jac=True).x
+    bias, *rest = fit_logistic(scaled, is_blink, [0, *[_RIDGE] * signs.shape[1]])
     weights = np.array(rest) / spread
     return {
         name: round(float(each), 3) for name, each in zip(dips[0][0], (bias - weights @ mean, *weights), strict=True)

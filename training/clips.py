@@ -1,6 +1,5 @@
 """The real clips and their labels, and the long closures that are made from real blinks."""
 
-import hashlib
 import re
 import subprocess
 import sys
@@ -44,7 +43,7 @@ def held_blinks() -> list[Labelled]:
 
 def _held(row: dict[str, str]) -> Labelled:
     source = DATA / row["file"]
-    digest = hashlib.sha256(HOLD_BLINK.read_bytes() + source.read_bytes() + row["frame"].encode()).hexdigest()[:10]
+    digest = cache.digest_of([HOLD_BLINK.read_bytes(), source.read_bytes(), row["frame"].encode()])
     video = cache.folder() / f"held-blink-{source.stem}-{digest}.mp4"
 
     def hold(span: Path) -> None:

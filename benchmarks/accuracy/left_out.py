@@ -10,7 +10,6 @@ from collections import Counter
 from unittest import mock
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from benchmarks.accuracy import closures
@@ -18,6 +17,7 @@ from simulation import cache
 from training.clips import held_blinks, person_in, real_clips
 from training.filter.examples import from_acting, from_clip
 from training.filter.labels import CLOSED
+from training.logistic import fit_logistic
 from vision.driver import reading, states
 from vision.driver.cues import MEASURED
 from vision.driver.states import LID_STATES, Odds, StateFilter
@@ -37,14 +37,7 @@ def logistic_weights(examples):
     may_be_closed = allowed[:, CLOSED].sum(axis=1)
     is_closed = may_be_closed == allowed[:, :LID_STATES].sum(axis=1)
     known = (is_closed | (may_be_closed == 0)) & (cues[:, _NO_EYES] == 0)
-    terms, is_closed = _terms(cues[known]), is_closed[known]
-
-    def loss(weights):
-        odds = terms @ weights
-        value = np.mean(np.logaddexp(0, odds) - is_closed * odds) + _RIDGE * weights @ weights / 2
-        return value, terms.T @ (expit(odds) - is_closed) / len(odds) + _RIDGE * weights
-
-    return minimize(loss, np.zeros(terms.shape[1]), jac=True).x
+    return fit_logistic(_terms(cues[known]), is_closed[known], _RIDGE)
 
 
 def _with_logistic(weights):

@@ -6,12 +6,11 @@ import numpy as np
 
 from daemon.scoring.labels import Labelled, Span
 from simulation.signals import Flags, Floats, stretches
-from training.filter.labels import CHAINS, CLOSED, STATE
+from training.filter.labels import BLINK_S, CHAINS, CLOSED, STATE
 from vision.observation import Observation
 
 _LABELS_APART_S = 0.2
 _LABELLED_FROM_S = 1.0  # shorter closures are not labelled
-_BLINK_S = 0.4
 
 
 def _within(t: Floats, spans: Sequence[Span], wider_s: float) -> Flags:
@@ -33,6 +32,6 @@ def allowed_in(clip: Labelled, seen: Sequence[Observation]) -> Flags:
     closed = _within(t, clip.closures, -_LABELS_APART_S) & in_sight
     right[closed, slice(*CHAINS[0])] = False
     right[np.ix_(closed, CLOSED)] = True
-    past_a_blink = [Span(start + _BLINK_S, end) for start, end in clip.closures]
+    past_a_blink = [Span(start + BLINK_S, end) for start, end in clip.closures]
     right[closed & _within(t, past_a_blink, -_LABELS_APART_S), STATE["blinking"]] = False
     return right

@@ -21,7 +21,7 @@ UNKNOWN = -1
 CHAINS = [(0, STATE["road"]), (STATE["road"], STATE["still"]), (STATE["still"], len(STATE))]
 CLOSED = [STATE["blinking"], STATE["shut"]]
 
-_LOW_BELOW, _BLINDING_BELOW, _BLINK_S = 0.6, 0.42, 0.4
+_LOW_BELOW, _BLINDING_BELOW, BLINK_S = 0.6, 0.42, 0.4
 # How long the filter may take to see that a long closure is over, or that a look has begun or ended.
 _GRACE_S = 0.12
 _NOISY_ACTS = ("talk", "sing", "chew", "laugh", "screw_up")
@@ -45,7 +45,7 @@ def _lids(acting: Acting, pose: Pose) -> Indices:
     states[acting.narrowing < SHUT_BELOW] = STATE["squeezed"]
     for first, end in stretches(acting.lids < SHUT_BELOW):
         states[first:end] = STATE["shut"]
-        states[first : min(end, first + steps(_BLINK_S))] = STATE["blinking"]
+        states[first : min(end, first + steps(BLINK_S))] = STATE["blinking"]
     return states
 
 
@@ -65,7 +65,7 @@ def truth_of(acting: Acting, pose: Pose, at_steps: Indices) -> Truth:
     lids = _lids(acting, pose)
     look = np.array([STATE[zone] for zone in ZONES])[acting.zone]
     for first, end in stretches(acting.lids < _BLINDING_BELOW):
-        look[first + steps(_BLINK_S) : end] = STATE["nowhere"]
+        look[first + steps(BLINK_S) : end] = STATE["nowhere"]
     changed = np.diff(look, prepend=look[0]) != 0
     grace = ndimage.maximum_filter1d(changed, steps(_GRACE_S), origin=(steps(_GRACE_S) - 1) // 2)
     for first, end in stretches(lids == STATE["shut"]):
