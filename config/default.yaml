@@ -40,8 +40,9 @@ alerts:
 forecast:
   # Seconds over which closed samples are counted, 1 to 3600. The warning is made for 300; shorten it only for trials.
   interval_s: 300.0
-  # Any of arima, rbfnn, kalman, fuzzy, dlm, dlm_level, dlm_spline, dlm_second_order. Sun et al. use the first three.
-  predictors: [arima, rbfnn, kalman, fuzzy, dlm]
+  # Any of arima, rbfnn, kalman, fuzzy, dlm, dlm_level, dlm_spline, dlm_second_order and trend. Sun et al. use the first
+  # three. Only the blink number is forecast by trend, which foresees a climb.
+  predictors: [arima, rbfnn, kalman, fuzzy, dlm, trend]
   # The fatigue threshold follows the driver's rested level between these shares of time with the eyes closed,
   # each between 0 and 1. Make them equal for a fixed threshold. 0.08 is 240 of an interval's 3,000 samples.
   threshold_floor: 0.08

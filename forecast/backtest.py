@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from forecast import greba
 from forecast.ensemble import Ensemble
 from forecast.predictors.catalog import Floats
 from forecast.projection import Projection
-from forecast.scores import Scores, score
+from forecast.scores import Improvement, Scores, improvement, score
 
 PERSISTENCE, CONVENTIONAL, IMPROVED = "persistence", "bfa_conventional", "bfa_improved"
 
@@ -28,11 +28,18 @@ class Backtest:
     high: Floats
     # A column for each lag, NaN until it is graded.
     grades: Floats
+    conventional_weights: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def scores(self) -> dict[str, Scores]:
         known = ~np.isnan(self.actual)
         return {name: score(self.actual[known], values[known]) for name, values in self.forecasts.items()}
+
+    @property
+    def improvement(self) -> Improvement:
+        """Of the improved fusion over the conventional one."""
+        known = ~np.isnan(self.actual)
+        return improvement(self.actual[known], self.forecasts[IMPROVED][known], self.forecasts[CONVENTIONAL][known])
 
     @property
     def coverage(self) -> float:
@@ -51,19 +58,22 @@ def backtest(values: Iterable[float | None], train: int, names: Sequence[str]) -
             if projection is None:
                 raise ValueError("no value to forecast from")
             rows.append(_row(math.nan if value is None else value, last, projection, names))
-        projection = ensemble.add(value)
+        projection = ensemble.add(value, steps=1)
         last = last if value is None else value
     methods = [PERSISTENCE, *names, CONVENTIONAL, IMPROVED]
-    (actual, low, high), forecasts, weights, grades = np.split(
-        np.array(rows).T, np.cumsum([3, len(methods), len(names)])
+    (actual, low, high), forecasts, *weights, grades = np.split(
+        np.array(rows).T, np.cumsum([3, len(methods), len(names), len(names)])
     )
-    by_method, by_name = dict(zip(methods, forecasts, strict=True)), dict(zip(names, weights, strict=True))
-    return Backtest(train, actual, by_method, by_name, low, high, grades.T)
+    improved, conventional = (dict(zip(names, each, strict=True)) for each in weights)
+    by_method = dict(zip(methods, forecasts, strict=True))
+    return Backtest(train, actual, by_method, improved, low, high, grades.T, conventional)
 
 
 def _row(actual: float, last: float, projection: Projection, names: Sequence[str]) -> Floats:
     forecasts = [last, *(projection.predictions.get(name, last) for name in names)]
     forecasts += [projection.conventional, projection.value]
-    weights = [projection.weights.get(name, math.nan) for name in names]
+    weights = [
+        each.get(name, math.nan) for each in (projection.weights, projection.conventional_weights) for name in names
+    ]
     grades = projection.grades + [math.nan] * (greba.MAX_LAG - len(projection.grades))
     return np.array([actual, projection.low, projection.high, *forecasts, *weights, *grades])

@@ -11,7 +11,7 @@ import numpy as np
 from forecast import fusion, greba
 from forecast.predictors import catalog
 from forecast.predictors.catalog import Floats, Predictor
-from forecast.projection import Projection
+from forecast.projection import AHEAD, Expected, Projection
 from forecast.scaling import Scaling
 from forecast.spread import Spread
 
@@ -45,8 +45,8 @@ class Ensemble:
         self._seen = self._next_fit = self._missing = 0
         self._last: Projection | None = None
 
-    def add(self, value: float | None) -> Projection | None:
-        """Take the next value and forecast the one after. A missing value leaves the forecast as it was."""
+    def add(self, value: float | None, steps: int = AHEAD) -> Projection | None:
+        """Take the next value and forecast so many after it. A missing value leaves the forecast as it was."""
         if value is None:
             self._missing += 1
             self._end_run()
@@ -67,13 +67,14 @@ class Ensemble:
             warnings.simplefilter("ignore")
             if self._seen >= self._next_fit:
                 self._fit()
-            self._last = self._fuse(self._predict())
+            self._last = self._fuse(self._predict(steps), steps)
         return self._last
 
     def add_break(self) -> None:
         """What was learned stays, but the next value starts from a level of its own."""
         self._end_run()
         self._recent.clear()
+        self._spread.add_break()
         self._last = None
 
     def _end_run(self) -> None:
@@ -104,37 +105,44 @@ class Ensemble:
         joining = [at for at in map(catalog.joins_at, self._names) if at > self._seen]
         self._next_fit = min([self._seen + min(max(1, self._seen // 5), MAX_FIT_AGE), *joining])
 
-    def _predict(self) -> dict[str, float]:
-        recent = self._scaling.apply(np.array(self._recent))
-        predictions = {}
+    def _predict(self, steps: int) -> dict[str, list[float]]:
+        recent = np.array(self._recent)
+        scaled, paths = self._scaling.apply(recent), {}
         for name, predictor in self._predictors.items():
             try:
-                value = self._scaling.undo(predictor.step(recent))
+                if name == catalog.TREND:
+                    path = predictor.ahead(recent, steps).tolist()
+                else:
+                    path = [self._scaling.undo(value) for value in predictor.ahead(scaled, steps)]
             except Exception:
                 _log.debug("%s failed", name, exc_info=True)
-                value = math.nan
-            if math.isfinite(value):
-                predictions[name] = self._limit(value)
+                path = [math.nan]
+            if all(map(math.isfinite, path)):
+                paths[name] = list(map(self._limit, path))
             else:
                 self._next_fit = self._seen + 1
-        return predictions
+        return paths
 
-    def _fuse(self, predictions: dict[str, float]) -> Projection:
+    def _fuse(self, paths: dict[str, list[float]], steps: int) -> Projection:
+        """The weights come from the errors one step ahead, and serve for the later steps too."""
         history = np.array(self._history)[-2 * (greba.WINDOW + greba.MAX_LAG) :]
         grades = greba.grades(history[~np.isnan(history)])
-        if predictions:
-            errors = self._errors[:, [self._names.index(name) for name in predictions]] / self._scaling.unit
+        if paths:
+            errors = self._errors[:, [self._names.index(name) for name in paths]] / self._scaling.unit
             improved = fusion.improved_weights(errors, greba.best_lags(grades))
             conventional = fusion.conventional_weights(errors)
         else:
-            predictions = {FALLBACK: self._recent[-1]}
+            paths = {FALLBACK: [self._recent[-1]] * steps}
             improved = conventional = np.ones(1)
-        values = np.array(list(predictions.values()))
-        value = self._limit(float(improved @ values))
-        low, high = map(self._limit, self._spread.around(value))
-        weights = dict(zip(predictions, improved.tolist(), strict=True))
-        other = self._limit(float(conventional @ values))
-        return Projection(value, low, high, predictions, weights, other, grades.tolist())
+        by_step = np.array(list(zip(*paths.values(), strict=True)))
+        first, *later = (self._expected(float(improved @ values), n) for n, values in enumerate(by_step, 1))
+        predictions = {name: path[0] for name, path in paths.items()}
+        weights, other_weights = (dict(zip(paths, each.tolist(), strict=True)) for each in (improved, conventional))
+        other = self._limit(float(conventional @ by_step[0]))
+        return Projection(*first, predictions, weights, other, grades.tolist(), later, other_weights)
+
+    def _expected(self, value: float, steps: int) -> Expected:
+        return Expected(*map(self._limit, (value, *self._spread.around(self._limit(value), steps))))
 
     def _limit(self, value: float) -> float:
         return float(min(max(value, self._least), self._most))

@@ -40,6 +40,10 @@ class _Tally:
     others_closed: int = 0
 
 
+def _scaled_up(closed: int, coverage: float) -> int | None:
+    return round(closed / coverage) if coverage >= MIN_COVERAGE else None
+
+
 class Aggregator:
     """Counts samples and events. An event belongs to the interval in which it ends."""
 
@@ -47,6 +51,8 @@ class Aggregator:
         self._length = round(interval_s * SAMPLES_PER_S)
         self._finished = 0
         self._closed_run = 0
+        # Of the latest finished interval, less what came before a change of driver.
+        self.own_blink_number: int | None = None
         self._tally = _Tally()
 
     @property
@@ -83,7 +89,7 @@ class Aggregator:
         self._tally.yawns += 1
 
     def change_driver(self) -> None:
-        """The interval's blink number is to be that of whoever drives from now on."""
+        """The interval still reports all that was seen in it, and `own_blink_number` is of whoever drives now."""
         tally = self._tally
         tally.others_seen, tally.others_closed = tally.seen, tally.closed
 
@@ -93,12 +99,13 @@ class Aggregator:
         if tally.samples < self._length:
             return None
         coverage = tally.seen / tally.samples
-        own_coverage = (tally.seen - tally.others_seen) / tally.samples
-        own_closed = tally.closed - tally.others_closed
+        self.own_blink_number = _scaled_up(
+            tally.closed - tally.others_closed, (tally.seen - tally.others_seen) / tally.samples
+        )
         interval = Interval(
             start=self._finished * self._length / SAMPLES_PER_S,
             duration=self._length / SAMPLES_PER_S,
-            blink_number=round(own_closed / own_coverage) if own_coverage >= MIN_COVERAGE else None,
+            blink_number=_scaled_up(tally.closed, coverage),
             blinks=tally.blinks,
             long_closures=tally.long_closures,
             mean_closure=round(tally.closure_s / tally.closures, 3) if tally.closures else None,

@@ -4,8 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from forecast.predictors.catalog import Floats
+
+# Few and long, so that each outlasts a spell of large errors.
+_BATCHES = 10
 
 
 class Scores(NamedTuple):
@@ -15,6 +19,31 @@ class Scores(NamedTuple):
     mre: float | None
     vre: float | None
     rmse: float
+
+
+class Improvement(NamedTuple):
+    """The share by which one forecast's MAE is under another's, and its 95% interval. One row gives no interval."""
+
+    value: float
+    low: float | None
+    high: float | None
+
+
+def improvement(actual: Floats, forecast: Floats, rival: Floats) -> Improvement:
+    """Neighbouring errors are alike, so the interval is Student's over batches of rows: the method of batch means."""
+    batches = min(len(actual), _BATCHES)
+    ours, theirs = (
+        np.array([batch.sum() for batch in np.array_split(np.abs(each - actual), batches)])
+        for each in (forecast, rival)
+    )
+    if not theirs.any():
+        return Improvement(0.0, None, None) if ours.any() else Improvement(0.0, 0.0, 0.0)
+    ratio = float(ours.sum() / theirs.sum())
+    if batches < 2:
+        return Improvement(1 - ratio, None, None)
+    error = np.std((ours - ratio * theirs) / theirs.mean(), ddof=1) / math.sqrt(batches)
+    margin = float(stdtrit(batches - 1, 0.975) * error)
+    return Improvement(1 - ratio, 1 - ratio - margin, 1 - ratio + margin)
 
 
 def score(actual: Floats, forecast: Floats) -> Scores:

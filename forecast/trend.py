@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecast.predictors.catalog import Floats
+from forecast.projection import Expected as Expected
 
 WINDOW = 30
 # A steady blink number is taken to vary by this share between intervals, on top of the chance of counting blinks.
@@ -23,14 +24,6 @@ _NOISE_PRIOR = 8
 # A change may also begin after now. This is its variance for each interval ahead.
 _DRIFT = 0.05
 _80_PERCENT = 1.2816
-
-
-class Expected(NamedTuple):
-    """A blink number and its 80% range."""
-
-    value: float
-    low: float
-    high: float
 
 
 class _Stories(NamedTuple):

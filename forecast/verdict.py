@@ -50,7 +50,8 @@ class Verdict:
         if blinks is None:
             return None
         outlook, text = _judge(interval, blinks, risk)
-        return blinks | risk.fields | {"warn": blinks["warn"] or risk.warn, "outlook": outlook, "text": text}
+        reason = blinks["reason"] or ("lapses" if risk.warn else None)
+        return blinks | risk.fields | {"warn": bool(reason), "reason": reason, "outlook": outlook, "text": text}
 
 
 def _judge(interval: Interval, blinks: dict[str, Any], risk: Risk) -> tuple[Word, str]:
@@ -68,10 +69,10 @@ def _judge(interval: Interval, blinks: dict[str, Any], risk: Risk) -> tuple[Word
     # Lids that were never seen to blink are no evidence.
     if now is None or not interval.blinks:
         return "unknown", _TOO_SOON
-    # The promise reaches only as far as the whole range stays under the threshold.
-    clear = list(itertools.takewhile(lambda step: step["high"] < blinks["threshold"], blinks["ahead"]))
-    if not clear or later["high"] >= WARN_RISK:
+    if later["high"] >= WARN_RISK:
         return "unknown", "Fatigue cannot be ruled out"
+    # The promise reaches only as far as the whole range stays under the threshold. The first step does, or it warns.
+    clear = list(itertools.takewhile(lambda step: step["high"] < blinks["threshold"], blinks["ahead"]))
     return "fine", f"No fatigue expected in the next {span_text(len(clear) * interval.duration)}"
 
 

@@ -183,6 +183,12 @@ class Drive:
         return max(known, key=lambda each: each.lapse_risk or 0.0, default=None)
 
     @property
+    def weights(self) -> dict[str, float]:
+        """Each predictor's mean weight in the fusion. It counts as 0 before the predictor has joined."""
+        names = dict.fromkeys(name for each in self.forecasts for name in each.weights)
+        return {name: fmean(each.weights.get(name, 0.0) for each in self.forecasts) for name in names}
+
+    @property
     def mean_headway_s(self) -> float | None:
         if self.motion:
             gaps = [(vehicle.headway_s, 1.0) for _, vehicle in self.motion if vehicle.headway_s is not None]

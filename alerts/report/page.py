@@ -23,6 +23,7 @@ def templates(*packages: str) -> jinja2.Environment:
     )
     environment.filters.update(clock=words.clock, lasting=words.length, date=words.date, kind_name=words.kind_name)
     environment.filters.update(chance=words.chance, outlook_name=words.outlook_name, times=words.times)
+    environment.filters.update(predictor_name=words.predictor_name)
     # The report is in English. The dashboard sets its own `_` and `ticks`, for the parts that both use.
     environment.globals.update(charts=charts, _=str)
     environment.filters["ticks"] = lambda svg: svg

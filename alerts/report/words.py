@@ -11,11 +11,24 @@ _KINDS = {
     "headway_low": "Too close",
     "headway_decline": "Gap shrinking",
 }
+_PREDICTORS = {
+    "arima": "ARIMA",
+    "rbfnn": "RBF network",
+    "kalman": "Kalman filter",
+    "fuzzy": "Fuzzy model",
+    "dlm": "Adaptive DLM",
+    "trend": "Trend",
+    "persistence": "Last value",
+}
 _OUTLOOKS = {"fine": "No fatigue expected", "watch": "Plan a break", "tired": "Tired"}
 
 
 def outlook_name(outlook: str | None) -> str:
     return _OUTLOOKS.get(outlook or "", "Not known")
+
+
+def predictor_name(name: str) -> str:
+    return _PREDICTORS.get(name, name.replace("_", " ").replace("dlm", "DLM,"))
 
 
 def chance(share: float) -> str:

@@ -18,10 +18,21 @@ from daemon.tables.series import Series, read_series
 
 if TYPE_CHECKING:
     from forecast.backtest import Backtest
+    from forecast.scores import Improvement
+
+# The paper learns from three days and scores the fourth, as the default --train does.
+_PAPER_DAYS = 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV or .xlsx with a column of numbers, oldest first")
+    parser.add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="CSV or .xlsx with a column of numbers, oldest first"
+    )
+    parser.add_argument(
+        "--paper",
+        action="store_true",
+        help="the experiment of Sun et al.: their three predictors, on FILE or else on four simulated days",
+    )
     parser.add_argument(
         "--column", metavar="C", help="its name, or number from 1 (default: blink_number, value, or the first measure)"
     )
@@ -37,12 +48,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     # Imported here, so that --help does not wait for numpy.
     from forecast.backtest import backtest
+    from forecast.settings import PAPER_PREDICTORS
 
     check_plot(args.plot)
-    names = options.config_or_defaults(args).forecast.predictors
-    series = read_series(args.file, args.column, args.sheet)
+    names = PAPER_PREDICTORS if args.paper else options.config_or_defaults(args).forecast.general_predictors
+    if not names:
+        raise UserError(
+            "the trend predictor suits only the monitor's blink numbers; add another to forecast.predictors"
+        )
+    title, series = _series(args)
     result = backtest(_with_progress(series.values), _train(args.file, series, args.train), names)
-    title = f"{printable(args.file.name)}, column {shown(series.name)}"
     if args.plot:
         from daemon.plots.forecast import plot_backtest
 
@@ -52,6 +67,18 @@ def run(args: argparse.Namespace) -> int:
     else:
         _print_table(title, result)
     return 0
+
+
+def _series(args: argparse.Namespace) -> tuple[str, Series]:
+    """With its title."""
+    from forecast.simulated import blink_numbers
+
+    if args.file:
+        series = read_series(args.file, args.column, args.sheet)
+        return f"{printable(args.file.name)}, column {shown(series.name)}", series
+    if not args.paper or args.column or args.sheet:
+        raise UserError("no FILE was given; name a table, or give --paper alone for a simulated series")
+    return f"{_PAPER_DAYS} days of simulated blink numbers", Series("blink_number", list(blink_numbers(_PAPER_DAYS)))
 
 
 def _train(path: Path, series: Series, asked: int | None) -> int:
@@ -91,8 +118,21 @@ def _print_json(column: str, result: "Backtest") -> None:
         **{measure: {name: getattr(each, measure) for name, each in scores.items()} for measure in Scores._fields},
         "zeros": int((result.actual == 0).sum()),
         "coverage": result.coverage,
+        "predictions": {name: values.tolist() for name, values in result.forecasts.items()},
+        "improvement": result.improvement._asdict(),
     }
     print(json.dumps(fields, allow_nan=False))
+
+
+def _comparison(improvement: "Improvement") -> str:
+    value, low, high = improvement
+    if low is None or high is None:
+        return "These rows are too few to compare the improved fusion with the conventional one."
+    verdict = "beats" if low > 0 else "loses to" if high < 0 else "is in a tie with"
+    return (
+        f"The improved fusion {verdict} the conventional one.\n"
+        f"Its MAE differs by {-value:+.1%} (95% confidence interval: {-high:+.1%} to {-low:+.1%})."
+    )
 
 
 def _print_table(title: str, result: "Backtest") -> None:
@@ -108,7 +148,8 @@ def _print_table(title: str, result: "Backtest") -> None:
         mre, vre = ("-" if share is None else f"{share:.1%}" for share in (each.mre, each.vre))
         ratio = f"{each.mae / plain:.3f}{'  best' * (each.mae == best)}" if plain else "-"
         print(f"{name:17} {each.mae:#10.4g} {mre:>8} {vre:>8} {each.rmse:#10.4g}  {ratio}")
-    print(f"\nThe 80% range held {result.coverage:.0%} of the outcomes.")
+    print(f"\n{_comparison(result.improvement)}")
+    print(f"The 80% range held {result.coverage:.0%} of the outcomes.")
     if zeros := int((result.actual == 0).sum()):
         print(f"Zeros, which MRE and VRE leave out: {zeros:,}.")
     if gaps := sum(map(math.isnan, result.actual)):

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Final, Literal
 
 from forecast.ensemble import Ensemble
+from forecast.projection import AHEAD
 from forecast.settings import ForecastSettings
 from forecast.verdict import Fused
 
@@ -26,18 +27,19 @@ class Ensembles:
 
     def __init__(self, settings: ForecastSettings) -> None:
         self._blink_number = Ensemble(settings.predictors, most=settings.interval_samples)
-        self._lapses = Ensemble(settings.predictors)
+        self._lapses = Ensemble(settings.general_predictors)
 
     def feed(self, events: Sequence[Event]) -> Fused:
         """The forecasts after the last event."""
         fused = Fused()
-        for event in events:
+        for number, event in enumerate(events, 1):
             if event == BREAK:
                 self._blink_number.add_break()
                 self._lapses.add_break()
                 fused = Fused()
             else:
-                fused = Fused(self._blink_number.add(event[0]), self._lapses.add(event[1]))
+                steps = AHEAD if number == len(events) else 1
+                fused = Fused(self._blink_number.add(event[0], steps), self._lapses.add(event[1], steps=1))
         return fused
 
 

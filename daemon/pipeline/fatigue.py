@@ -1,6 +1,7 @@
 """All that builds up over a drive: intervals, drowsiness, time at the wheel and the forecast."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from alerts.drowsiness import Drowsiness
@@ -69,7 +70,7 @@ class Fatigue:
     def add_frame(self, t: float, state: DriverState, moving: bool) -> None:
         # The first to sit down is the driver whom the config names.
         if state.new_driver and self._anyone_seen:
-            # The time at the wheel stays, as it may be the same driver, back from the pump.
+            # The time at the wheel stays, as it may still be the same person.
             self.aggregator.change_driver()
             self._alerts.change_driver()
             self._baseline = Baseline(self._forecasting.model)
@@ -110,7 +111,8 @@ class Fatigue:
             signs=signs if signs.seen_s >= self._enough_seen_s else None,
             drowsiness=round(self.drowsiness, 2),
         )
-        self._forecasting.submit(interval, Context(self.driving_s, self.hour, self._baseline.rested))
+        own = replace(interval, blink_number=self.aggregator.own_blink_number)
+        self._forecasting.submit(own, Context(self.driving_s, self.hour, self._baseline.rested))
         self._forecast_is_wanted = True
         return interval
 

@@ -15,7 +15,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.arima.estimators.hannan_rissanen import hannan_rissanen
 from statsmodels.tsa.stattools import kpss
 
-from forecast.predictors.catalog import Floats
+from forecast.predictors.catalog import Floats, Predictor
 
 IDENTIFY_AT = 60
 _ARMA_ORDERS = ((4, 0), (1, 0), (2, 0), (0, 1), (1, 1), (0, 2), (2, 1))
@@ -34,7 +34,7 @@ class _Model(NamedTuple):
         return residuals
 
 
-class Arima:
+class Arima(Predictor):
     def fit(self, runs: Sequence[Floats]) -> None:
         values = np.concatenate(runs)
         steps = np.concatenate([np.diff(run) for run in runs])

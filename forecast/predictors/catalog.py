@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+# The one predictor that suits blink numbers alone.
+TREND = "trend"
+
 
 class Predictor(Protocol):
     """Values arrive standardised. A predictor may raise: it then sits out, and is fitted afresh."""
@@ -19,6 +22,12 @@ class Predictor(Protocol):
     def step(self, recent: Floats) -> float:
         """The next value. Called once for each new value, which ends `recent`; a break empties `recent`."""
 
+    def ahead(self, recent: Floats, steps: int) -> Floats:
+        """The next values, in place of `step`. By default each is forecast as if those before it had come true."""
+        for _ in range(steps):
+            recent = np.append(recent, self.step(recent))
+        return recent[-steps:]
+
 
 class _Entry(NamedTuple):
     module: str
@@ -28,6 +37,7 @@ class _Entry(NamedTuple):
 
 # `joins_at` counts values: about four for each parameter of the predictor's smallest form.
 _CATALOG = {
+    TREND: _Entry("trend", "Trend", 1),
     "dlm": _Entry("dlm", "AdaptiveDlm", 1),
     "dlm_level": _Entry("dlm", "LevelDlm", 1),
     "kalman": _Entry("kalman", "Kalman", 4),

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecast.predictors.catalog import Floats
+from forecast.predictors.catalog import Floats, Predictor
 
 # An error of this many standard deviations sets off a new search for the ratio, over so many values.
 TOLERANCE = 2.5
 SEARCH_WINDOW = 8
 
 
-class _Dlm:
+class _Dlm(Predictor):
     """y = F theta + v and theta = G theta + w, with F = [1, 0, ...], V = 1 and W = ratio * `shape`.
 
     Forecasts depend on V and W only through their ratio, so V is concentrated out of the likelihood.
@@ -90,6 +90,9 @@ class LevelDlm(_Dlm):
         for value in recent[1:].tolist():
             level, variance = _update(level, variance, value, self.ratio)
         return level
+
+    def ahead(self, recent: Floats, steps: int) -> Floats:
+        return np.full(steps, self.step(recent))
 
     def _filter(self, values: Floats, ratios: Floats) -> tuple[Floats, Floats]:
         return _levels(values[1:], ratios, values[0], 1.0)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecast.predictors import delta
-from forecast.predictors.catalog import Floats
+from forecast.predictors.catalog import Floats, Predictor
 from forecast.predictors.regression import lagged, latest, recent_level, robust_least_squares
 
 # A share of the inputs' span: the paper's 0.8, with the inputs scaled from -1 to 1.
@@ -37,7 +37,7 @@ class _Mixture(NamedTuple):
         return np.asarray(strengths / strengths.sum(1, keepdims=True))
 
 
-class Fuzzy:
+class Fuzzy(Predictor):
     def fit(self, runs: Sequence[Floats]) -> None:
         windows, targets = lagged(runs, delta.WINDOW)
         self.inputs = delta.choose_inputs(windows, targets)

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 from filterpy.kalman import KalmanFilter
 
-from forecast.predictors.catalog import Floats
+from forecast.predictors.catalog import Floats, Predictor
 
 _STATES = 4
 _RATIOS = np.geomspace(0.003, 30, 21)
 _WINDOW = 288
 
 
-class Kalman:
+class Kalman(Predictor):
     def fit(self, runs: Sequence[Floats]) -> None:
         self._ratio = _best_ratio(runs)
         self._filter: KalmanFilter | None = None
@@ -32,6 +32,9 @@ class Kalman:
             self._filter.predict()
             self._filter.update(value)
         return float(self._filter.x[0, 0])
+
+    def ahead(self, recent: Floats, steps: int) -> Floats:
+        return np.full(steps, self.step(recent))
 
 
 def _best_ratio(runs: Sequence[Floats]) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecast.predictors.catalog import Floats
+from forecast.predictors.catalog import Floats, Predictor
 from forecast.predictors.regression import lagged, latest, recent_level, robust_least_squares, squared_distances
 
 LAGS = 5
@@ -17,7 +17,7 @@ _PAIRS_PER_CENTRE = 12
 _RIDGE = 1.0
 
 
-class RbfNetwork:
+class RbfNetwork(Predictor):
     """Learns the step from the recent level, not the value: far from every centre it then follows the level."""
 
     def fit(self, runs: Sequence[Floats]) -> None:

@@ -2,6 +2,7 @@ import json
 import random
 import re
 
+import numpy as np
 import pytest
 
 from tests.processes import assert_refused, lidwatch
@@ -34,6 +35,27 @@ def test_json_has_the_rows_after_training_and_their_scores(series):
     errors = [abs(actual - forecast) for actual, forecast in zip(VALUES[50:], found["forecast"], strict=True)]
     assert found["mae"]["bfa_improved"] == pytest.approx(sum(errors) / 30)
     assert len(set(found["mae"].values())) == len(METHODS)
+    for name, forecasts in found["predictions"].items():
+        assert found["mae"].pop(name) == pytest.approx(np.abs(np.subtract(forecasts, VALUES[50:])).mean())
+    assert not found["mae"]
+    assert found["improvement"]["low"] < found["improvement"]["value"] < found["improvement"]["high"]
+
+
+def test_the_papers_experiment_needs_no_file(tmp_path):
+    result = lidwatch("forecast", "--paper", "--plot", tmp_path / "plot.svg")
+    assert result.stdout.startswith("4 days of simulated blink numbers: rows 865 to 1,152")
+    rows = re.findall(r"^(\w+) +[\d.]+ +[\d.]+% +[\d.]+%", result.stdout, re.MULTILINE)
+    assert rows == ["persistence", "arima", "rbfnn", "kalman", "bfa_conventional", "bfa_improved"]
+    assert "95% confidence interval" in result.stdout
+    assert "Weights in the conventional fusion" in (tmp_path / "plot.svg").read_text()
+
+
+def test_a_tie_is_called_one(data):
+    assert "is in a tie with" in lidwatch("forecast", data / "series/closed_samples_30s.csv").stdout
+
+
+def test_with_no_file_it_names_the_simulated_series():
+    assert_refused(lidwatch("forecast"), "--paper")
 
 
 def test_a_gap_keeps_its_row_and_is_not_scored(series):
@@ -45,6 +67,7 @@ def test_a_series_of_zeros(series):
     found = backtest(series([0] * 12))
     assert (found["train"], found["forecast"], found["zeros"]) == (9, [0, 0, 0], 3)
     assert (found["mae"]["bfa_improved"], found["mre"]["bfa_improved"]) == (0, None)
+    assert found["improvement"] == {"value": 0, "low": 0, "high": 0}
 
 
 def test_the_config_chooses_the_predictors(series, tmp_path):

@@ -72,6 +72,20 @@ def test_a_series_that_goes_negative_is_followed():
     assert walk([value - 1000 for value in wandering(40)])[-1].value == pytest.approx(-500, abs=60)
 
 
+@pytest.mark.parametrize("name", ["arima", "dlm_spline", "trend"])
+def test_the_later_steps_follow_a_climb_and_their_range_widens(name):
+    last = walk((100 + 10 * np.arange(40) + np.random.default_rng(0).normal(0, 2, 40)).tolist(), [name])[-1]
+    assert [step.value for step in last.later] == pytest.approx([510, 520, 530, 540, 550], rel=0.15)
+    assert last.later[-1].value > last.value + 25
+    assert (np.diff([step.high - step.low for step in (last, *last.later)]) > 0).all()
+
+
+def test_the_next_forecast_is_the_same_however_far_ahead_is_asked():
+    near, far = Ensemble(ALL), Ensemble(ALL)
+    for value in wandering(40):
+        assert near.add(value, steps=1).value == pytest.approx(far.add(value).value)
+
+
 def test_the_unit_makes_no_difference():
     values = wandering(70)
     assert walk([value * 2.0**-40 for value in values])[-1].value * 2.0**40 == pytest.approx(walk(values)[-1].value)
@@ -93,7 +107,7 @@ def test_a_break_is_a_gap_not_a_step(gap):
     fresh = ensemble.add(50)
     assert set(fresh.weights) == set(DEFAULT_PREDICTORS)
     assert fresh.value == pytest.approx(50, abs=25)
-    assert fresh.high - fresh.low < 60
+    assert fresh.high - fresh.low < fresh.value
 
 
 @pytest.mark.parametrize("fault", [math.nan, math.inf, "raises"])

@@ -34,6 +34,15 @@ def test_a_mostly_unseen_interval_is_missing_and_not_zero():
     assert interval_of([None] * 100).perclos is None
 
 
+def test_an_interval_reports_all_that_was_seen_though_the_driver_changes():
+    aggregator = Aggregator(10)
+    for number in range(100):
+        if number == 20:
+            aggregator.change_driver()
+        aggregator.add_sample(number < 24)
+    assert (aggregator.take_finished().blink_number, aggregator.own_blink_number) == (24, 5)
+
+
 def test_a_closure_across_two_intervals_is_shared_between_them():
     aggregator, finished = Aggregator(1), []
     for closed in [False] * 7 + [True] * 13:

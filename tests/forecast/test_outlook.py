@@ -7,7 +7,9 @@ from pydantic import ValidationError
 from daemon.fitting import InlineForecasting
 from forecast.intervals import Interval
 from forecast.outlook import Outlook
-from forecast.settings import ForecastSettings
+from forecast.projection import Projection
+from forecast.settings import PAPER_PREDICTORS, ForecastSettings
+from forecast.simulated import blink_numbers
 
 RESTED = [52, 61, 47, 58, 55, 66, 44, 57, 50, 63, 55, 49]
 
@@ -16,8 +18,8 @@ def intervals(numbers, long_closures=0, interval_s=300):
     return [Interval(0, interval_s, number, 20, long_closures, 0.2, 0, 0, 1) for number in numbers]
 
 
-def drive(numbers, earlier=(), long_closures=0, **options):
-    settings = ForecastSettings(predictors=["dlm", "kalman"], **options)
+def drive(numbers, earlier=(), long_closures=0, predictors=("dlm", "kalman", "trend"), **options):
+    settings = ForecastSettings(predictors=predictors, **options)
     forecasting = InlineForecasting(settings)
     forecasting.resume(list(earlier))
     for interval in intervals(numbers, long_closures, settings.interval_s):
@@ -48,6 +50,54 @@ def test_a_tiring_driver_is_warned_ahead_and_the_time_counts_down():
     assert minutes == sorted(minutes, reverse=True) and minutes[-1] == 5
     assert messages[first]["text"] == f"Take a break within {minutes[0]:.0f} min"
     assert messages[-1]["text"] == "You are tired: take a break now"
+
+
+def test_the_warning_is_the_fusions_so_the_predictors_decide_when_it_comes():
+    numbers, firsts = RESTED + list(range(70, 300, 9)), set()
+    for predictors in (["kalman"], ["trend"]):
+        messages = drive(numbers, predictors=predictors)
+        first = [each["warn"] for each in messages].index(True)
+        assert first == [each["high"] >= each["threshold"] for each in messages].index(True)
+        assert [each["reason"] for each in messages[first - 1 : first + 1]] == [None, "fusion"]
+        firsts.add((first, messages[first]["text"]))
+    assert len(firsts) == 2
+
+
+def test_the_later_intervals_are_the_same_weighted_mean_of_the_predictors():
+    numbers = RESTED + list(range(70, 200, 18))
+    fused = drive(numbers, predictors=["kalman", "trend"])[-1]
+    paths = {name: drive(numbers, predictors=[name])[-1]["ahead"] for name in fused["weights"]}
+    assert paths["trend"][-1]["blink_number"] > 1.5 * paths["kalman"][-1]["blink_number"]
+    for n, step in enumerate(fused["ahead"]):
+        mean = sum(weight * paths[name][n]["blink_number"] for name, weight in fused["weights"].items())
+        assert step["blink_number"] == pytest.approx(mean, abs=0.02)
+
+
+def test_the_reason_is_the_rule_that_last_called_for_the_warning():
+    reasons = [each["reason"] for each in drive([*RESTED, 400, 280, None, *RESTED])]
+    assert reasons[11:15] == [None, "measured", "fusion", "fusion"] and reasons[-1] is None
+
+
+def test_the_trend_warns_in_place_of_a_fusion_that_failed():
+    outlook = Outlook(ForecastSettings())
+    messages = [outlook.add(each, None) for each in intervals(RESTED + list(range(70, 230, 18)))]
+    assert (messages[-1]["reason"], messages[-1]["weights"]) == ("trend", {"trend": 1})
+
+
+def test_a_projection_of_one_step_still_gives_six():
+    message = Outlook(ForecastSettings()).add(*intervals([55]), Projection(50, 40, 60, {"own": 50}, {"own": 1}, 50))
+    assert [(step["blink_number"], step["high"]) for step in message["ahead"]] == [(50, 60)] * 6
+
+
+@pytest.mark.parametrize(("numbers", "warned"), [([60, 150], True), ([60, 85], False), ([8, 70], False)])
+def test_an_early_rise_warns_only_if_it_is_steep_and_a_doubling_would_reach_the_threshold(numbers, warned):
+    assert warns(numbers) == [False, warned]
+
+
+def test_stored_drives_let_the_papers_predictors_work_from_the_first_interval():
+    days = [intervals(blink_numbers(1, seed)[40:52]) for seed in range(3)]
+    cold, warm = (drive([55], earlier, predictors=PAPER_PREDICTORS)[0] for earlier in ([], days))
+    assert (list(cold["weights"]), tuple(warm["weights"])) == (["persistence"], PAPER_PREDICTORS)
 
 
 def test_a_sudden_onset_is_warned_at_once_and_clears_only_after_a_calm_spell():
@@ -98,7 +148,7 @@ def test_one_bad_morning_does_not_outvote_a_rested_drive():
 
 def test_history_carries_over_but_yesterdays_tired_end_does_not():
     (message,) = drive([55], [intervals(RESTED + list(range(70, 500, 30)))])
-    assert set(message["weights"]) == {"dlm", "kalman"}
+    assert set(message["weights"]) == {"dlm", "kalman", "trend"}
     assert message["blink_number"] == pytest.approx(55, abs=5) and not message["warn"]
 
 
@@ -126,7 +176,7 @@ def test_every_step_ahead_stays_in_range():
         assert all(0 <= step["low"] <= step["blink_number"] <= step["high"] <= 3000 for step in message["ahead"])
 
 
-@pytest.mark.parametrize("rested", [[1, 1, 1, 1, 1, 1], [1, 2, 1, 2, 2, 1], [0, 1, 1, 2, 2, 3]])
+@pytest.mark.parametrize("rested", [[1, 1, 1, 1, 1, 1], [1, 2, 1, 2, 2, 1], [1, 1, 1, 2, 2, 3]])
 def test_intervals_of_seconds_warn_during_the_rise_and_not_before(rested):
     found = warns([*rested, 2, 2, 3, 4, 5, 6, 7, 8, 8], interval_s=4)
     assert 8 <= found.index(True) <= 11

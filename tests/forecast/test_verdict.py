@@ -28,12 +28,18 @@ def test_a_rested_driver_is_fine_only_as_far_ahead_as_the_range_allows():
 
 @pytest.mark.parametrize(
     "last",
-    [signed(signs=None), signed(number=None), signed(blinks=0), signed(number=240)],
-    ids=["no signs", "unseen", "no blink", "a wide range"],
+    [signed(signs=None), signed(number=None), signed(blinks=0)],
+    ids=["no signs", "unseen", "no blink"],
 )
 def test_fine_needs_evidence(last):
     message = drive([signed(), last] if last.blink_number is None else [last])[-1]
     assert message["outlook"] == "unknown" and "No fatigue" not in message["text"]
+
+
+def test_fine_needs_a_range_of_the_risk_that_rules_out_a_warning():
+    message = drive([signed(), signed(WORN_OUT), *[signed()] * 5])[-1]
+    assert message["lapse_forecast"]["risk"] < 0.45 < 0.7 <= message["lapse_forecast"]["high"]
+    assert (message["outlook"], message["text"]) == ("unknown", "Fatigue cannot be ruled out")
 
 
 def test_the_fused_risk_warns_where_the_blink_number_sees_nothing_and_clears_after_a_calm_spell():
@@ -41,7 +47,7 @@ def test_the_fused_risk_warns_where_the_blink_number_sees_nothing_and_clears_aft
     messages = drive([signed()] * 3 + [tired] * 2 + [signed(number=None)] * 4 + [signed()] * 5)
     assert [message["warn"] for message in messages] == [False] * 3 + [True] * 8 + [False] * 3
     warned = messages[4]
-    assert (warned["outlook"], warned["minutes_to_threshold"]) == ("tired", None)
+    assert (warned["outlook"], warned["minutes_to_threshold"], warned["reason"]) == ("tired", None, "lapses")
     assert warned["lapse_forecast"]["weights"] == {"dlm": 1} and warned["lapse_risk"] > 0.9
 
 

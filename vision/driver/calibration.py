@@ -50,6 +50,7 @@ class Calibration:
         # What the eye network says of this driver's open eyes, and at the depth of their blinks.
         self.open_log_odds, self.blink_log_odds, self._open_frames = -4.0, 2.0, 0
         self._earlier: _Stored | None = None
+        self.is_unlike_stored = False  # known once the eyes are calibrated
         levels = [value for key in _Stored._fields if isinstance(value := (stored or {}).get(key), float)]
         if len(levels) == len(_Stored._fields) and all(0 < level < 1 for level in levels):
             self._earlier = _Stored(*levels)
@@ -136,7 +137,10 @@ class Calibration:
                 self.open_log_odds += (lids.shut_log_odds - self.open_log_odds) / self._open_frames
         if self._earlier and not self.calibrating:
             earlier, self._earlier = self._earlier, None
-            if alike(self.open_ear, earlier.open_ear) or alike(self.open_ear, earlier.recent_ear):
+            self.is_unlike_stored = not any(
+                alike(self.open_ear, each) for each in (earlier.open_ear, earlier.recent_ear)
+            )
+            if not self.is_unlike_stored:
                 self._ear.hold_up(earlier.open_ear)
                 self._learn_shut([earlier.shut_ear] * 3)
 

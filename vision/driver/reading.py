@@ -44,7 +44,7 @@ class DriverState(NamedTuple):
     yawn: Yawn | None = None
     # 1 for this driver's open eyes and 0 for their shut ones. None if they are unseen, or not yet learned.
     openness: float | None = None
-    new_driver: bool = False  # true on one frame: whoever is there now may not be who was there before
+    new_driver: bool = False  # true on one frame: the face, or the eyes after a gap, are not those seen before
     shut: float | None = None  # the probability that the eyes are shut, from 0 to 1
     low_s: float = 0.0  # how long the lids have been low with no sign of life; lids that are less low count for less
     sure_of_road: bool = True  # false while `off_road` may come of a wrongly learned straight-ahead, or a squint
@@ -62,6 +62,7 @@ class Driver:
         self._t = self._present_t = 0.0
         self._person: int | None = None
         self._displaced: tuple[int | None, Calibration] | None = None  # whose face was followed before this one
+        self._is_back = False  # after a gap that followed calibrated eyes
         self._mount, self._has_face = Mount(), False
         self._watching, self._forgot_once = True, False  # the first is of the latest frame with the driver in it
         self._begin(Calibration(stored_calibration))
@@ -207,16 +208,16 @@ class Driver:
             self._low_s += t - self._t
 
     def _meet(self, t: float, face: Face | None) -> bool:
-        """Start afresh if this may be someone else."""
+        """Start afresh if this may be someone else, and return whether it has turned out to be."""
         before, person = self._person, self._person if face is None else face.person
         self._person, absent_s, calibration = person, t - self._present_t, self.calibration
         if before not in (None, person):
-            displaced, self._displaced = self._displaced, (before, calibration)
+            displaced, self._displaced, self._is_back = self._displaced, (before, calibration), False
             self._begin(displaced[1] if displaced and displaced[0] == person else calibration.for_next_driver(Road()))
-        elif absent_s > _NEW_SEATING_S:
-            self._begin(calibration.for_next_driver())
-        elif absent_s > _ABSENCE_S and self._closures.since is None:
-            self._begin(calibration.for_next_driver(calibration.road))
-        else:
-            return False
-        return True
+            return True
+        is_other = self._is_back and calibration.is_unlike_stored
+        self._is_back &= calibration.calibrating
+        if absent_s > _NEW_SEATING_S or (absent_s > _ABSENCE_S and self._closures.since is None):
+            self._is_back |= not calibration.calibrating
+            self._begin(calibration.for_next_driver(None if absent_s > _NEW_SEATING_S else calibration.road))
+        return is_other

@@ -18,7 +18,7 @@ from alerts.report import charts
 from alerts.report.drive import Drive
 from alerts.report.eyes import EyeLog
 from alerts.report.records import Sample, Status
-from alerts.report.words import kind_name, outlook_name
+from alerts.report.words import kind_name, outlook_name, predictor_name
 from tests.alerts.language import texts
 from tests.alerts.report.story import alert, forecast, long_drive, status, vehicle
 
@@ -61,6 +61,7 @@ def test_the_names_and_legends_of_the_details_are_translated():
     words += [
         *map(kind_name, PRIORITY),
         *map(str.capitalize, LEVELS),
+        *map(predictor_name, ("rbfnn", "kalman", "fuzzy", "dlm", "trend", "persistence")),
         *map(outlook_name, ("fine", "watch", "tired", None)),
     ]
     assert [text for text in words if not Language("de").knows(text)] == []

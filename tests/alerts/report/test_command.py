@@ -46,12 +46,12 @@ def test_a_trace_is_replayed_and_nothing_is_stored(tmp_path):
     trace = write_trace(tmp_path / "night <b>.csv", 100, shut=[*blinks, (32, 36)], unseen=[(60, 80)])
     (tmp_path / "config.yaml").write_text("forecast: {interval_s: 20, predictors: [dlm]}")
     text = report(tmp_path, trace, "--config", tmp_path / "config.yaml")[1]
-    # Whoever sits down after 20 s may be someone else, so the last interval has no forecast to be scored against.
     for words in (
         "night <b>.csv",
         "Critical alerts 1",
         "Not monitored 20 s 20%",
-        "Over 2 intervals",
+        "Over 3 intervals",
+        "Mean weight in the fusion Latest weight Latest forecast Adaptive DLM 100% 100%",
         "Eye aspect ratio",
     ):
         assert words in text

@@ -69,7 +69,7 @@ def test_the_worker_gives_what_a_replay_gives():
             forecasting.mark_break()
             found.append([*messages, forecast(forecasting, 30)])
     assert found[0] == found[1]
-    assert len(found[1][-1]["weights"]) == len(found[1][-1]["lapse_forecast"]["weights"]) == 5
+    assert (len(found[1][-1]["weights"]), len(found[1][-1]["lapse_forecast"]["weights"])) == (6, 5)
 
 
 def test_an_idle_worker_leaves_and_the_next_carries_on(monkeypatch, forecasting):

@@ -1,5 +1,6 @@
 """Made-up drivers through the whole pipeline."""
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -45,6 +46,33 @@ def test_nothing_reassures_during_or_soon_after_a_fatigue_or_closure_alert(spell
             if alerted or any(each["kind"] in FATIGUE_OR_CLOSURE for each in message.get("alerts", ())):
                 assert forecast["outlook"] != "fine"
     assert "fine" in outlooks
+
+
+def across_a_gap(gap_s, later_open_ear):
+    """One interval of 100 s, with long closures before the gap and none after it."""
+    moments = [n / FPS for n in range(101 * FPS)]
+    ears = (
+        0.05 + 0.25 * LIDS["nodding" if t > 12 else "awake"](t)
+        if t < 45
+        else later_open_ear * (0.17 + 0.83 * openness(t))
+        for t in moments
+    )
+    seen = (Observation(t, None if 45 <= t < 45 + gap_s else ear) for t, ear in zip(moments, ears, strict=True))
+    messages = messages_of(seen, Config(forecast={"interval_s": 100, "predictors": ["dlm"]}))
+    latest = {each["topic"]: each for each in messages}
+    return latest["interval"], latest["status"]["forecast"]
+
+
+def test_a_gap_is_no_new_driver():
+    (whole, _), (gapped, forecast) = across_a_gap(0, 0.3), across_a_gap(15, 0.3)
+    assert gapped["blink_number"] * gapped["coverage"] == pytest.approx(whole["blink_number"], rel=0.15)
+    assert forecast["blink_number"] == gapped["blink_number"] and forecast["warn"] and gapped["drowsiness"] >= 1
+
+
+def test_other_eyes_after_a_gap_are_a_new_driver_and_the_interval_still_has_its_number():
+    interval, forecast = across_a_gap(15, 0.22)
+    assert interval["blink_number"] == pytest.approx(across_a_gap(15, 0.3)[0]["blink_number"], rel=0.15)
+    assert forecast is None and interval["drowsiness"] < 0.5
 
 
 def test_the_status_that_brings_a_closure_alert_brings_the_verdict_too():
