@@ -5,6 +5,7 @@ Each part runs the default config from a fresh state, frame by frame. The module
 network    Open or shut, on every fourth person of the MRL Eye Dataset, whom the shipped weights never saw.
 cabs       Closures caught and false alarms, on the model-labelled clips (closures).
 counts     Yawns and blinks in the clips, beside their labels (counts).
+lengths    The closed samples that are counted of real blinks held for known times (held_lengths).
 encodings  The clips compressed again (encodings).
 stress     The clips of cabs/, those in cars and those with a closure, with drawn troubles (stress). A clip with a
            closure comes four times for each trouble, so the closures are not independent.
@@ -20,8 +21,20 @@ import sys
 from collections import Counter, defaultdict
 
 import cv2
+import numpy as np
 
-from benchmarks.accuracy import blinks, closures, counts, encodings, eye_traces, left_out, skipping, stress, videos
+from benchmarks.accuracy import (
+    blinks,
+    closures,
+    counts,
+    encodings,
+    eye_traces,
+    held_lengths,
+    left_out,
+    skipping,
+    stress,
+    videos,
+)
 from benchmarks.accuracy.conditions import frames
 from simulation.playback import messages_of, raised
 from simulation.sources import DATA
@@ -79,6 +92,14 @@ def yawns_and_blinks():
     for name, row in counts.labels(DATA / "cabs").items():
         total.update(counts.judge(row, messages_of(closures.observe(frames(DATA / "cabs" / name)))))
     print(dict(total))
+
+
+def held_for_known_times():
+    for hold_s, shares in zip(held_lengths.HOLDS_S, np.transpose(list(held_lengths.counted_shares())), strict=True):
+        print(
+            f"held for {hold_s} s: {shares.mean():.0%} counted on average, {np.median(abs(shares - 1)):.0%} off at the "
+            f"median, and under half in {sum(shares < 0.5)} of {len(shares)}"
+        )
 
 
 def encoded_closures():
@@ -161,6 +182,7 @@ if __name__ == "__main__":
         "network": network,
         "cabs": real_closures,
         "counts": yawns_and_blinks,
+        "lengths": held_for_known_times,
         "encodings": encoded_closures,
         "stress": stressed_closures,
         "left-out": people_left_out,
