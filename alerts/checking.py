@@ -23,6 +23,11 @@ class CheckMark:
     def begin(self, t: float) -> None:
         self._begins_by_t = t + _BEGINS_WITHIN_S
 
+    def cancel(self) -> None:
+        """An alarm that is under way, or yet to come, is real."""
+        self._begins_by_t = -math.inf
+        self._ends_by_t = None if self._ends_by_t is None else -math.inf
+
     def holds(self, t: float, alarms: Collection[str], is_moving: bool) -> bool:
         """`alarms` are the kinds of closure alert that are active. `is_moving` is by a speed signal."""
         if not alarms:

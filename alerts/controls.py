@@ -45,7 +45,7 @@ class ChooseDriver(_Request, frozen=True):
     """One who is stored, by the name as it is stored. None is the unnamed driver."""
 
     action: Literal["driver"] = "driver"
-    name: str | None = Field(min_length=1, max_length=MOST_NAME_CHARS)
+    name: str | None = Field(min_length=1, max_length=MOST_NAME_CHARS, pattern=r"^\P{Cc}*$")
 
 
 class AddDriver(_Request, frozen=True):
@@ -70,7 +70,14 @@ class BeginCheck(_Request, frozen=True):
     action: Literal["check"] = "check"
 
 
-Request = Snooze | Park | SetVolume | ChooseDriver | AddDriver | CallWrong | RateSleepiness | BeginCheck
+class SetUp(_Request, frozen=True):
+    """A page repeats it each second while its Set-up view is open."""
+
+    action: Literal["setup"] = "setup"
+    on: bool = True
+
+
+Request = Snooze | Park | SetVolume | ChooseDriver | AddDriver | CallWrong | RateSleepiness | BeginCheck | SetUp
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="action")])
 
 

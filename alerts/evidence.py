@@ -36,6 +36,7 @@ class Evidence(NamedTuple):
     seen_since_camera_moved: bool = False  # if so, the camera is not why the face has gone
     plainly_open: bool = True  # by the guard's limits, without which the filter ends no alarm
     required: tuple[str, ...] = ()  # the kinds that the guard calls for, which nothing else here can hold back or end
+    aiming: bool = False  # a look away now may be the camera's turn, by someone who is aiming it
 
 
 class Call(NamedTuple):

@@ -30,7 +30,7 @@ CAMERA_MOVED = "The camera has moved. Check its mount"
 _ALSO_WHEN_PARKED = {*CLOSURE_KINDS, "camera_fault"}
 # What an empty seat sets off. That the eyes are not seen is still said: the driver may be back, and hidden.
 _ENDED_BY_PARKING = {*CLOSURE_KINDS, "distraction"}
-_OF_THE_CHECK = ("microsleep", "sleep")
+_OF_THE_CHECK, _OF_AIMING = ("microsleep", "sleep"), ("distraction", "unresponsive")
 # Slowing down silences nothing. Standing this long does.
 _PARKED_AFTER_S = 30.0
 # A driver who is reversing looks away for long, so in a crawl they are told this much later that they are not seen.
@@ -108,13 +108,11 @@ class Policy:
         self._eyes_shut = "distraction" in seen.required
         if self._eyes_shut and calls.keys().isdisjoint(CLOSURE_KINDS):
             calls.setdefault("distraction", EYES_ON_THE_ROAD)
-        changes = []
+        changes, tests = [], self._tests(seen, calls)
         for kind, call in calls.items():
             before = self._active.get(kind)
             # A test can turn out to be real, and never the other way.
-            test = (
-                seen.checking and kind in _OF_THE_CHECK and "unresponsive" not in calls and (not before or before.test)
-            )
+            test = kind in tests and (not before or before.test)
             alert = Alert(kind, call.level, True, call.text, before.since if before else round(t, 3), test)
             if alert != before:
                 self._active[kind] = alert
@@ -183,6 +181,14 @@ class Policy:
             ("break_due", self._break_due(seen.driving_s)),
             ("headway_decline", Call("notice", seen.headway_decline) if seen.headway_decline else None),
         ]
+
+    def _tests(self, seen: Evidence, calls: dict[str, Call]) -> list[str]:
+        """The kinds that sound as ever, but are not counted."""
+        tests = list(_OF_THE_CHECK) if seen.checking and "unresponsive" not in calls else []
+        # Shut eyes are never the camera's doing.
+        if seen.aiming and not seen.required and calls.keys().isdisjoint(_OF_THE_CHECK):
+            tests += _OF_AIMING
+        return tests
 
     def _allows(self, t: float, kind: str, call: Call) -> bool:
         if kind in _ALSO_WHEN_PARKED:

@@ -21,6 +21,8 @@ _CLOSURE_CALLS = {
 }
 _REPEATED_MICROSLEEP = Call("critical", "Open your eyes! Stop and rest")
 
+_DOUBT_IN_A_REST_S = 300.0
+
 _UNSEEN_WINDOW_IN_LIMITS = 1.8
 _SEEN_CLEARS_S = 1.5
 _WHY_UNSEEN = {
@@ -176,15 +178,20 @@ class DrivingTime:
     def __init__(self, settings: AlertSettings) -> None:
         self.driving_s = 0.0
         self._break_s = 60 * settings.break_min
-        self._rest_s = 0.0
+        self._rest_s = self._doubt_s = 0.0
 
-    def update(self, step_s: float, resting: bool) -> bool:
-        """Whether a rest has just grown long enough to be a break."""
+    def update(self, step_s: float, resting: bool | None) -> bool:
+        """Whether a rest has just grown long enough to be a break. None is a rest that may or may not go on."""
         if not resting:
             self.driving_s += step_s
-            self._rest_s = 0.0
+            self._doubt_s += step_s
+            if resting is not None or self._doubt_s > _DOUBT_IN_A_REST_S:
+                self._rest_s = self._doubt_s = 0.0
             return False
-        self._rest_s += step_s
+        # The doubt lay between two times of rest, so it was rest too.
+        settled_s, self._doubt_s = self._doubt_s * bool(self._rest_s), 0.0
+        self.driving_s = max(self.driving_s - settled_s, 0.0)
+        self._rest_s += step_s + settled_s
         if self._rest_s < self._break_s or not self.driving_s:
             return False
         self.driving_s = 0.0

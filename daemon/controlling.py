@@ -76,6 +76,9 @@ class Controlling:
                 outcome = pipeline.rate_sleepiness(request.kss)
             case controls.BeginCheck():
                 outcome = cab.begin_check()
+            case controls.SetUp():
+                # It comes each second, and the next sample shows what it changes.
+                return cab.set_up(request.on)
         if outcome == "done":
             pipeline.tell_of_controls()
         return outcome

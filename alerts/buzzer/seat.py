@@ -24,7 +24,8 @@ class Seat:
     def hear(self, status: Message, now: float) -> None:
         vehicle, alerts, unseen_s = status.get("vehicle"), status.get("alerts"), status.get("face_unseen_s")
         vehicle, alerts = vehicle if isinstance(vehicle, dict) else {}, alerts if isinstance(alerts, list) else []
-        speed_kmh = vehicle.get("speed_kmh")
+        # The monitor knows a stray speed from a real one.
+        speed_kmh = 0.0 if vehicle.get("activity") in ("stopped", "parked") else vehicle.get("speed_kmh")
         self.see(
             now,
             speed_kmh if isinstance(speed_kmh, int | float) else None,

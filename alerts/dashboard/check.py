@@ -14,8 +14,9 @@ Step = Literal["idle", "look", "shut", "wake", "passed", "failed"]
 _OPEN_FOR_S = 2.0
 _BLINK_S = 0.5
 _PATIENCE_S = 15.0
-# A result must not be taken for the next driver's.
+# The next driver may not choose a name.
 _SHOWN_FOR_S = 120.0
+_RAPID = ("microsleep", "sleep")
 _MOVING = "Not while driving. Park first"
 _NO_PICTURE = "No picture from the monitor"
 _GAVE_UP = {
@@ -44,7 +45,8 @@ class Check:
         self._open_since = math.inf
         self._step: Step = "idle"
         self._failure = ""
-        self._was_real = self._was_late = False
+        self._was_real = self._was_late = self._was_rapid = False
+        self._checked: object = None  # the drive and driver that a result is about
 
     def aim(self, now: float) -> Aim | None:
         return self._aim if now - self._aim_at < SILENCE_IS_FAULT_S else None
@@ -53,8 +55,11 @@ class Check:
         return self._seat.is_moving(now)
 
     def start(self, now: float) -> None:
-        self._open_since, self._was_real = math.inf, False
+        self._open_since, self._was_real, self._was_rapid = math.inf, False, False
         self._go("look", now)
+
+    def cancel(self, now: float) -> None:
+        self._go("idle", now)
 
     def progress(self, now: float) -> Progress:
         self._give_up_if_due(now)
@@ -63,8 +68,15 @@ class Check:
 
     def hear_status(self, status: Message, now: float) -> None:
         self._seat.hear(status, now)
+        before, self._checked = self._checked, (status.get("drive"), status.get("driver"))
+        has_fault = any(each["kind"] == "camera_fault" for each in status["alerts"])
+        if before not in (None, self._checked) or (has_fault and self._step == "passed"):
+            self.cancel(now)
         if self._step in ("shut", "wake"):
-            self._was_real |= any(each["kind"] == "sleep" and not each.get("test") for each in status["alerts"])
+            rapid = [each for each in status["alerts"] if each["kind"] in _RAPID and each["level"] == "critical"]
+            self._was_real |= not all(each.get("test") for each in rapid)
+            # A microsleep soon after another is critical at once, and the driver rightly opens their eyes for it.
+            self._was_rapid |= status.get("eyes") == "closed" and any(each["kind"] == "microsleep" for each in rapid)
 
     def hear_aim(self, aim: Aim, now: float) -> bool:
         """Whether the alarm is due to be heard from now."""
@@ -77,8 +89,8 @@ class Check:
             if is_open and now - self._open_since >= _OPEN_FOR_S:
                 self._go("shut", now)
         # A head that drops out of sight raises the alarm too, but proves nothing about these eyes.
-        elif self._step == "shut" and "sleep" in aim.would_raise and aim.eyes == "closed":
-            self._was_late = "microsleep" not in aim.would_raise
+        elif self._step == "shut" and (self._was_rapid or ("sleep" in aim.would_raise and aim.eyes == "closed")):
+            self._was_late = not self._was_rapid and "microsleep" not in aim.would_raise
             self._go("wake", now)
             return True
         elif self._step == "wake" and not aim.would_raise and aim.eyes == "open":

@@ -24,7 +24,7 @@ from alerts.dashboard.records import Aim, live_status
 from alerts.dashboard.settings import DashboardSettings
 from alerts.dashboard.setup import buzzer_words, setup_view
 from alerts.dashboard.steering import Steering
-from alerts.dashboard.view import HELD, OFFLINE, translated, view_of
+from alerts.dashboard.view import DEMO_OVER, HELD, OFFLINE, translated, view_of
 from alerts.dashboard.wording import templates_in
 from alerts.language import ENGLISH, Language
 from alerts.messages import Message
@@ -68,7 +68,8 @@ class Dashboard:
         self._store_turn = asyncio.Lock()
         self._details = ("", b"")
         self._templates = templates_in(language)
-        self._steering = Steering(self._address, self._names, bool(settings.token or second_token), language)
+        has_token = bool(settings.token or second_token)
+        self._steering = Steering(self._address, self._names, has_token, language, self._cancel_check)
         static = Path(__file__).with_name("static")
         self._app = guarded_site(
             settings,
@@ -138,6 +139,9 @@ class Dashboard:
         elif self._check_step == "failed" and before in ("look", "shut", "wake"):
             self._ringing = asyncio.create_task(asyncio.to_thread(self._ring_failure))
 
+    def _cancel_check(self) -> None:
+        self._check.cancel(time.monotonic())
+
     def _address(self) -> str | None:
         status = self._live.status(time.monotonic())
         return live_status(status).controls.address if status else None
@@ -153,6 +157,7 @@ class Dashboard:
             theme=self._theme,
             lost=dataclasses.asdict(lost),
             held=dataclasses.asdict(translated(HELD, self._language)),
+            over=dataclasses.asdict(translated(DEMO_OVER, self._language)),
             unanswered=outcome_words("", "absent", self._language),
             ask_sleepiness=self._ask_sleepiness,
             sleepiness=SLEEPINESS,
@@ -187,14 +192,19 @@ class Dashboard:
                 "alarm": live.alarm(now),
                 "chimes": live.chimes,
                 "chime": {"beeps_s": live.chime.beeps_s, "off_s": live.chime.off_s, "volume": live.chime_volume},
-                "controls": controls_view(
-                    live_status(status) if status else None, self._ask_sleepiness, self._language
-                ),
+                "controls": self._controls(status),
                 "setup": setup_view(self._check, buzzer, self._language, now) if with_setup else None,
                 "details": self._details_version(now),
                 "trace": self._trace(status) if with_trace else None,
             }
         )
+
+    def _controls(self, status: Status | None) -> dict[str, object]:
+        """While the monitor is offline they show what it last said, and nothing can be changed."""
+        last = self._live.last_status
+        shown = controls_view(live_status(last) if last else None, self._ask_sleepiness, self._language)
+        shown["driver"] = (last.driver or "") if last else None
+        return shown if status else shown | {"work": False, "offers": []}
 
     def _version(self, now: float) -> str:
         return str(self._live.statuses) if self._live.status(now) else "offline"

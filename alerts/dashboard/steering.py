@@ -7,7 +7,7 @@ from aiohttp import web
 
 from alerts._site import require_json
 from alerts.control_socket import ask
-from alerts.controls import AddDriver, BeginCheck, ChooseDriver, Outcome, Request, request_of
+from alerts.controls import AddDriver, BeginCheck, ChooseDriver, Outcome, Request, SetUp, request_of
 from alerts.dashboard.controls import outcome_words
 from alerts.dashboard.own_screen import is_own_screen
 from alerts.language import Language
@@ -25,7 +25,9 @@ class Steering:
         names: Callable[[], Awaitable[list[str]]],
         has_token: bool,
         language: Language,
+        set_up_closed: Callable[[], None] = lambda: None,
     ) -> None:
+        self._set_up_closed = set_up_closed
         self._address, self._names, self._has_token, self._language = address, names, has_token, language
         self.routes = [web.post("/controls", self._control), web.get("/drivers", self._drivers)]
 
@@ -46,6 +48,8 @@ class Steering:
         # Only the guided check may mark an alarm as a test.
         if wish is None or isinstance(wish, BeginCheck):
             return self._answer("", "invalid")
+        if wish == SetUp(on=False):
+            self._set_up_closed()
         if not self.allows(request):
             return self._answer(wish.action, "forbidden")
         if isinstance(wish, AddDriver):

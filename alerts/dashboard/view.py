@@ -59,9 +59,11 @@ class View:
     simulated: bool = False
     risk: str = ""
     alarm_stage: int = 0
+    is_from_aiming: bool = False  # the critical alert may stand beside the Set-up view, and need not cover it
 
 
 OFFLINE = View("offline", "power", "Monitor offline", "You are not being monitored")
+DEMO_OVER = View("paused", "pause", "The demo is over", "You can close this page", simulated=True)
 # At the last stage, so that it is never quieter than the alarm that it holds.
 HELD = View("critical", "eye", HELD_WORDS, "", alarm_stage=alarm_stage(math.inf))
 # With no alert, the outlook is the state.
@@ -83,8 +85,13 @@ def view_of(status: Status, unit: SpeedUnit, language: Language = ENGLISH) -> Vi
         driver=status.driver or "",
         simulated=status.simulated,
         alarm_stage=alarm_stage(status.t - min(critical)) if critical else 0,
+        is_from_aiming=bool(critical) and all(map(_is_from_aiming, status.alerts)),
     )
     return translated(_with_outlook(view, status, language), language)
+
+
+def _is_from_aiming(alert: Alert) -> bool:
+    return alert.level != "critical" or (alert.test and alert.kind in ("distraction", "unresponsive"))
 
 
 def translated(view: View, language: Language) -> View:

@@ -17,6 +17,8 @@ _GOOD_SPAN_PX, _LEAST_SPAN_PX = 60, 30
 _GOOD_BRIGHTNESS = 40
 _MOST_BURNT_OUT = 0.2
 _MOST_ANGLE_DEG = 30
+# In spans of the eyes, about 2 cm. A driver shifts in the seat by more than that.
+_LEAST_ROOM = 0.25
 
 AIM = "sit as when driving, and aim the camera with the dashboard's Set-up, or 'lidwatch doctor --picture aim.png'"
 _MORE_LIGHT = "for the night, use a camera with infrared LEDs"
@@ -80,8 +82,11 @@ def check_sights(sights: list[Sight], pictures: int, image: Image) -> Iterator[F
 def _check_place(sights: list[Sight], pictures: int) -> Finding:
     share = len(sights) / pictures
     text = f"found in {share:.0%} of frames"
-    if median(sight.room for sight in sights) < 0:
+    room = median(sight.room for sight in sights)
+    if room < 0:
         return Finding("warn", "face", f"{text}, but cut off by the picture's edge", AIM, _POINT, "The face is cut off")
+    if room < _LEAST_ROOM:
+        return Finding("warn", "face", f"{text}, but at the picture's edge", AIM, _POINT, "The face is at the edge")
     brief = f"Face found in {100 * share:.0f}% of frames"
     if share >= GOOD_SHARE:
         return Finding("ok", "face", text, brief=brief)

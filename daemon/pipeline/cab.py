@@ -18,6 +18,8 @@ from vision.driver import DriverState
 # A driver who says "I have parked" from the seat has this long to get out.
 _LEAVING_S = 30.0
 _GONE_AFTER_S = 1.0
+# A page that is silent for the first has gone. One that is left open must not keep looks away uncounted for good.
+_SET_UP_LAPSES_S, _LONGEST_AIMING_S = 3.0, 600.0
 
 
 class Cab:
@@ -26,13 +28,15 @@ class Cab:
     def __init__(self, config: Config) -> None:
         self.address: str | None = None
         self.latest = LatestEvent()
-        self.parked = self.checking = False
+        self.parked = self.checking = self.aiming = False
         self.volume = 1.0
         self._settings = config.buzzer
         self._seat, self._check = Seat(), CheckMark(config.alerts)
         self._t = 0.0
         self._snoozed_until = self._leaving_until = self._rated_t = -math.inf
         self._is_alarmed = self._is_shut = False
+        self._set_up_since: float | None = None
+        self._set_up_t = -math.inf
 
     def see(
         self, t: float, state: DriverState, motion: VehicleState, is_blind: bool, active: Sequence[Alert], guard: Guard
@@ -42,6 +46,10 @@ class Cab:
         seat.see(t, motion.at_most_kmh, motion.moving or motion.rolling, state.face_unseen_s, is_blind)
         self._t, self._is_alarmed = t, bool(alarms) or any(alert.level == "critical" for alert in active)
         self._is_shut = state.shut_s >= BLINK_S or (guard.is_timing and max(guard.shut_s, guard.no_face_s) >= BLINK_S)
+        if t - self._set_up_t > _SET_UP_LAPSES_S:
+            self._close_set_up()
+        is_open = self._set_up_since is not None and t - self._set_up_since < _LONGEST_AIMING_S
+        self.aiming = is_open and not seat.is_moving(t)
         self.checking = self._check.holds(t, alarms, seat.is_moving(t))
         if seat.is_moving(t):
             self._leaving_until = -math.inf
@@ -74,6 +82,20 @@ class Cab:
         if (outcome := self.may_attend()) == "done":
             self._check.begin(self._t)
         return outcome
+
+    def set_up(self, on: bool) -> Outcome:
+        """While the Set-up view is open, a look away still sounds, but is marked as a test."""
+        if not on:
+            self._close_set_up()
+            return "done"
+        self._set_up_t = self._t
+        self._set_up_since = self._t if self._set_up_since is None else self._set_up_since
+        return "moving" if self._seat.is_moving(self._t) else "done"
+
+    def _close_set_up(self) -> None:
+        if self._set_up_since is not None:
+            self._check.cancel()
+        self._set_up_since = None
 
     def rate_sleepiness(self) -> Outcome:
         if (outcome := self.may_attend()) == "done":

@@ -23,6 +23,7 @@ class Conditions(NamedTuple):
     camera_fault: str | None = None
     parked: bool = False
     checking: bool = False
+    aiming: bool = False
 
 
 def evidence_of(state: DriverState, around: Conditions, guard: Guard) -> Evidence:
@@ -51,6 +52,7 @@ def evidence_of(state: DriverState, around: Conditions, guard: Guard) -> Evidenc
         camera_fault=around.camera_fault,
         parked=around.parked,
         checking=around.checking,
+        aiming=around.aiming,
         seen_since_camera_moved=state.seen_since_camera_moved,
         plainly_open=guard.sees_open_eyes,
         required=guard.sounding,

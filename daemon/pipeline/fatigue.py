@@ -27,6 +27,13 @@ def show_lids(lids: Lids, t: float, state: DriverState, moving: bool) -> None:
         lids.add_closure(t, state.closure.duration)
 
 
+def _is_resting(motion: VehicleState, seat_is_empty: bool) -> bool | None:
+    """With no speed to go by, only an empty seat shows a break."""
+    if not motion.moving or (motion.signal != "ok" and seat_is_empty):
+        return True
+    return None if motion.lost_standing else False
+
+
 class Fatigue:
     def __init__(self, config: Config, forecasting: InlineForecasting | WorkerForecasting) -> None:
         self.aggregator = Aggregator(config.forecast.interval_s)
@@ -94,9 +101,8 @@ class Fatigue:
         self.aggregator.add_sample(state.eyes == "closed" if counts else None)
         if round(t * SAMPLES_PER_S) % SAMPLES_PER_S == 0:
             self.drowsiness = self._signs.score(t, lids=self._baseline.update(self._lids.signs(t)))
-        # With no speed to go by, only an empty seat shows a break.
         empty = state.eyes == "unknown" and state.hidden == "no_face" and camera_works
-        if self._driving.update(1 / SAMPLES_PER_S, not motion.moving if motion.signal == "ok" else empty):
+        if self._driving.update(1 / SAMPLES_PER_S, _is_resting(motion, empty)):
             self._baseline.add_break()
             self._start_afresh()
 

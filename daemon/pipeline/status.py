@@ -12,7 +12,7 @@ from vision.driver import DriverState
 
 _FPS_OVER_S = 2.0
 _LEAST_FPS, _SLOW_OVER_S = 10.0, 4.0
-_VEHICLE_FIELDS = ("speed_kmh", "headway_s", "moving", "rolling", "signal", "damaged")
+_VEHICLE_FIELDS = ("speed_kmh", "headway_s", "moving", "rolling", "signal", "damaged", "activity")
 
 
 @dataclass

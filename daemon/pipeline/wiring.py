@@ -21,6 +21,7 @@ from daemon.pipeline.readings import reading_of
 from daemon.pipeline.status import FrameRate, Surroundings, status_fields
 from daemon.vehicle.signals import Vehicle
 from daemon.vehicle.state import VehicleState
+from daemon.vehicle.stops import Stops
 from forecast.intervals import SAMPLES_PER_S
 from vision.driver import Driver, DriverState
 from vision.observation import Observation
@@ -66,7 +67,7 @@ class Pipeline:
         self._policy = Policy(config.alerts)
         self._long_closure_s = config.alerts.microsleep_s
         self._state = DriverState()
-        self._motion = _NO_VEHICLE
+        self._motion, self._stops = _NO_VEHICLE, Stops()
         self._frames = FrameRate()
         self._speeds_kmh: list[float] = []
         self._moving_samples = 0
@@ -226,7 +227,8 @@ class Pipeline:
             self._begin_second()
 
     def _motion_at(self, t: float) -> VehicleState:
-        return self._vehicle.step(t) if self._vehicle else _NO_VEHICLE
+        sensed = self._vehicle.step(t) if self._vehicle else _NO_VEHICLE
+        return self._stops.update(t, sensed, bool(self._state.shut_s or self._guard.shut_s))
 
     def _begin_second(self) -> None:
         if self._keeper:
@@ -261,7 +263,7 @@ class Pipeline:
         return Conditions(
             *(motion.speed_kmh, motion.at_most_kmh, motion.moving, motion.rolling, motion.signal == "ok"),
             *(motion.headway_low, motion.decline_text, fatigue.drowsiness, fatigue.warning, fatigue.driving_s),
-            *(self.surroundings.camera_fault, self.cab.parked, self.cab.checking),
+            *(self.surroundings.camera_fault, self.cab.parked, self.cab.checking, self.cab.aiming),
         )
 
     def _is_blind(self) -> bool:
@@ -298,7 +300,9 @@ class Pipeline:
             forecast = self.fatigue.forecast
             problems.append(self.fatigue.problem)
         with self._contained("vehicle signal"):
-            problems.append(self._vehicle.problem if self._vehicle else None)
+            # Each problem of a lost signal says that the vehicle counts as moving.
+            is_held = self._motion.lost_standing and not self._motion.moving
+            problems.append(self._vehicle.problem if self._vehicle and not is_held else None)
         fields = status_fields(
             policy=self._policy,
             calibrating=self.driver.calibration.calibrating,

@@ -152,7 +152,7 @@ class Recorder:
     def save_volume(self, volume: float) -> None:
         with self._changed:
             self._drive.fresh.volume = volume
-            self._write_within(_RETRY_S)
+            self._write_within(0.0)
 
     def past_of(self, driver: str | None) -> Future[Past]:
         """It is read once all that has been recorded so far is written."""

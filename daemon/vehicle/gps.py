@@ -69,10 +69,12 @@ class _Receiver:
         # One speed for each fix, so a receiver whose clock has stopped goes stale. Only a faster one is news.
         if self.timed and kmh < self._given_kmh + 1:
             return []
+        said_kmh = kmh
         if self._seconds is not None and self._position:
             kmh = max(kmh, min(self._track.unreported_kmh(self._seconds, self._position, kmh), MAX_KMH))
         self._given_kmh = kmh
-        return [Speed(kmh, "gps", self._number, doubtful=quality == "guessed" or self._doubted_fixes > 0)]
+        doubtful = quality == "guessed" or self._doubted_fixes > 0
+        return [Speed(kmh, "gps", self._number, doubtful, by_positions=kmh > said_kmh)]
 
     def time(self, utc: datetime | None) -> list[Reading]:
         if utc is None or self._void or self._dated:

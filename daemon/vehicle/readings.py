@@ -15,13 +15,15 @@ SpeedKind = Literal["dbc", "j1939", "gps", "obd"]
 class Speed:
     """`sender` tells apart the control units that report the same kind.
 
-    A `doubtful` speed can show that the vehicle moves, but never that it stands.
+    A `doubtful` speed can show that the vehicle moves, but never that it stands. One that is `by_positions` rests
+    on several fixes already.
     """
 
     kmh: float
     kind: SpeedKind
     sender: int = 0
     doubtful: bool = False
+    by_positions: bool = False
 
 
 @dataclass(frozen=True, slots=True)

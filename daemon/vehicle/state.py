@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+# A crawl is driving. In `unknown` there is no signal, or it is lost, and the vehicle counts as moving.
+Activity = Literal["driving", "stopped", "parked", "unknown"]
+# Longer than most red lights.
+PARKED_AFTER_S = 60.0
+
 
 @dataclass(frozen=True, slots=True)
 class VehicleState:
@@ -18,6 +23,9 @@ class VehicleState:
     rolling: bool = True  # false only on evidence that the wheels stand still; a crawl is rolling but not moving
     utc_s: float | None = None  # Unix time, while a GPS fix is valid
     fastest_kmh: float | None = None  # of any source
+    # `Stops` adds these two.
+    activity: Activity = "unknown"
+    lost_standing: bool = False  # the signal is lost, and the vehicle stood when it went
 
     @property
     def at_most_kmh(self) -> float | None:

@@ -14,11 +14,19 @@ function say(words) {
   saidTimer = setTimeout(() => write("said", ""), SAID_MS);
 }
 
+function send(request) {
+  return fetch("/controls", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) });
+}
+
+// Nothing comes of a refusal but that the alerts count as usual.
+export function tellOfSetup(on) {
+  send({ action: "setup", on }).catch(() => {});
+}
+
 // Whether it was done.
 async function ask(request) {
   try {
-    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) };
-    const { outcome, words } = await (await fetch("/controls", options)).json();
+    const { outcome, words } = await (await send(request)).json();
     say(words);
     return outcome === "done";
   } catch {
@@ -58,7 +66,7 @@ function label(action, name, note, pressed) {
 }
 
 // `controls` is null when the server is lost.
-export function show(controls, name) {
+export function show(controls) {
   now = controls ?? now;
   each("#controls fieldset", (group) => { group.disabled = !controls?.work; });
   each("#offers [data-do]", (button) => { button.hidden = !controls?.offers.includes(button.dataset.do); });
@@ -66,6 +74,9 @@ export function show(controls, name) {
   label("snooze", controls.snooze, controls.snooze_note, controls.snoozed);
   label("park", null, controls.park_note, controls.parked);
   label("wrong", null, controls.wrong_note, null);
+  // Both are unknown until the monitor has been heard.
+  const name = controls.driver;
+  $("level").hidden = name === null;
   $("level").value = controls.volume;
   each('[data-do="quieter"]', (button) => { button.disabled = controls.volume <= controls.min_volume; });
   each('[data-do="louder"]', (button) => { button.disabled = controls.volume >= 1; });

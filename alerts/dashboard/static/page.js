@@ -11,13 +11,15 @@ const RETRY_MS = 500;
 // A monitor that stays offline sounds again after so long: once in case it was missed, and then as the buzzer does.
 const LOST_AT_MS = [0, 20_000, 300_000, 900_000];
 const TEST_NOTE_MS = 8000;
+const SETUP_TOLD_EVERY_MS = 1000;
 // Where "Back" leads, if not to the driver's view.
 const PARENTS = { report: "details", naming: "controls", rating: "controls" };
+const PAGES = { "#details": "details", "#setup": "setup", "#controls": "controls" };
 
 const state = document.body.dataset;
-const LOST = JSON.parse(state.lost), HELD = JSON.parse(state.held);
+const LOST = JSON.parse(state.lost), HELD = JSON.parse(state.held), OVER = JSON.parse(state.over);
 let shownView, panelsVersion, panelsHtml, loadingPanels, chimes, testNote;
-let lostDue = [];
+let lostDue = [], wasSimulated = false;
 // The latest alarm, which the server says when to hold. The page keeps its time, as the server may be lost too.
 let alarm = null, endedAlarmId;
 
@@ -49,13 +51,17 @@ function measure(title) {
 }
 
 export function show(view, controlsView = null, setupView = null) {
-  controls.show(controlsView, view.driver);
+  controls.show(controlsView);
+  if (view.tone !== "offline") wasSimulated = view.simulated;
+  else if (wasSimulated) [view, alarm] = [OVER, null];
   const isHeld = holdsAlarm(view);
   $("end-hold").hidden = !isHeld;
   if (isHeld) view = { ...HELD, text: view.tone === "offline" ? view.title : "" };
   theme.apply();
   setup.show(setupView);
   soundFor(view);
+  // It sounds as ever, but leaves the installer their advice.
+  if (view.is_from_aiming && state.page === "setup") view = { ...view, tone: "warning" };
   const json = JSON.stringify(view);
   if (json === shownView) return;
   shownView = json;
@@ -130,10 +136,19 @@ async function follow() {
   }
 }
 
+// Every other page is one step of the browser's history, so that a phone's own Back never leaves the alarms.
 function turnTo(page) {
+  const address = `#${PARENTS[page] ?? page}`;
+  if (page === "driver") history.replaceState(history.state, "", "/");
+  else if (history.state) history.replaceState(history.state, "", address);
+  else history.pushState("inner", "", address);
+  open(page);
+}
+
+function open(page) {
+  if (page === "setup" || state.page === "setup") controls.tellOfSetup(page === "setup");
   state.page = page;
   $("turn").textContent = $("turn").dataset[page === "driver" ? "forward" : "back"];
-  history.replaceState(null, "", page === "driver" ? "/" : `#${PARENTS[page] ?? page}`);
   if (page === "controls") controls.loadDrivers();
   if (page === "details") loadPanels(null);
 }
@@ -173,6 +188,8 @@ $("panels").onclick = (event) => {
   $("report").src = `/drives/${drive}${theme.isDay() ? "?day" : ""}`;
   turnTo("report");
 };
+addEventListener("popstate", () => turnTo(PAGES[location.hash] ?? PARENTS[state.page] ?? "driver"));
+setInterval(() => state.page === "setup" && !document.hidden && controls.tellOfSetup(true), SETUP_TOLD_EVERY_MS);
 document.addEventListener("visibilitychange", keepScreenOn);
 // What a frozen tab last showed would be the first thing seen when it wakes.
 document.addEventListener("freeze", () => {
@@ -182,6 +199,8 @@ document.addEventListener("freeze", () => {
 sound.whenBlocked((blocked) => { $("sound").hidden = !blocked; });
 controls.listen(turnTo);
 theme.apply();
-turnTo({ "#details": "details", "#setup": "setup", "#controls": "controls" }[location.hash] ?? "driver");
+const firstPage = PAGES[location.hash] ?? "driver";
+turnTo("driver");
+turnTo(firstPage);
 keepScreenOn();
 follow();

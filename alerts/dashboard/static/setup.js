@@ -48,6 +48,7 @@ export function show(setup) {
   $("look").dataset.zone = setup?.aim?.look ?? "";
   write("instruction", setup?.title ?? "");
   write("notes", setup?.notes.join("\n") ?? "");
+  if (setup?.notes.includes($("heard").textContent)) write("heard", "");
   const findings = setup?.findings ?? [];
   if (JSON.stringify(findings) === shownFindings) return;
   shownFindings = JSON.stringify(findings);

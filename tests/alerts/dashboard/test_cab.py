@@ -76,6 +76,12 @@ def checks_the_alarm(cab):
     page.tap("#to-setup")
     page.tap("#start")
     expect(page.locator("#instruction")).to_have_text("Shut your eyes for 3 s")
+    # Leaving cancels it.
+    page.tap("#turn")
+    page.tap("#to-setup")
+    expect(page.locator("#instruction")).to_have_text("Alarm check")
+    page.tap("#start")
+    expect(page.locator("#instruction")).to_have_text("Shut your eyes for 3 s")
     cab.camera.frames = streams.driver(lids=0.0)
     assert cab.monitor.hear_alarm()["test"]
     expect(page.locator("#instruction")).to_have_text("Open your eyes!")
@@ -164,6 +170,7 @@ def other_sites_try(cab):
         site.shutdown()
     assert post(cab.url, "/controls", {"action": "snooze"}, X_Forwarded_For="192.0.2.1").status == 403
     assert post(cab.url, "/controls", {"action": "check"}).status == 400
+    assert post(cab.url, "/controls", {"action": "driver", "name": "Ann\x1b[2J"}).status == 400
     assert post(cab.url, "/controls", {"action": "volume", "volume": 0}).status == 200
     assert cab.monitor.hear_status(lambda status: status["controls"]["volume"] == 0.3)["controls"]["snoozed_s"] == 0
 

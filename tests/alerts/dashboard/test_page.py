@@ -293,6 +293,8 @@ def test_no_english_is_left_on_the_drivers_view(page, monitor, abroad):
     page.goto(abroad.url)
     shows(page, "一切正常")
     assert re.findall("[a-zA-Z/]{2,}", page.inner_text("body")) == ["km/h"]
+    monitor.show(status())
+    expect(page.locator("#simulated")).to_be_hidden()
     abroad.kill()
     shows(page, "监测已中断")
     assert re.findall("[a-zA-Z]{2,}", page.inner_text("body")) == []
@@ -339,3 +341,63 @@ def test_the_set_up_view_draws_the_face_and_guides_the_check_and_a_real_alarm_co
     shows(page, "Wake up!")
     assert alarm_fills_the_screen(page)
     until(page, "alarming()")
+
+
+def test_aiming_stays_readable_under_its_own_alarm_but_not_under_a_real_one(page, monitor, server):
+    page.goto(f"{server.url}#setup")
+    monitor.show(status(alert(1, "unresponsive") | {"test": True}))
+    shows(page, "Wake up!")
+    expect(page.locator("#advice")).to_be_visible()
+    page.click("#state")
+    until(page, "alarming()")
+    monitor.show(status(alert(1, "unresponsive") | {"test": True}, alert(2, "sleep")))
+    expect(page.locator("#advice")).to_be_hidden()
+    assert alarm_fills_the_screen(page)
+
+
+def test_the_browsers_back_leads_to_the_drivers_view(page, monitor, server):
+    monitor.show(status(controls={"address": "somewhere"}))
+    for address, taps in (("", ["#to-controls", '[data-do="add"]']), ("?again#controls", ['[data-do="add"]'])):
+        page.goto(server.url + address)
+        for tap in taps:
+            page.click(tap)
+        for name in ("controls", "driver"):
+            page.go_back()
+            expect(page.locator("body")).to_have_attribute("data-page", name)
+
+
+def test_the_controls_of_an_offline_monitor_show_what_it_last_said_or_nothing(page, monitor, server):
+    page.goto(f"{server.url}#controls")
+    shows(page, "Monitor offline")
+    expect(page.locator("#level")).to_be_hidden()
+    expect(page.locator('#drivers [aria-pressed="true"]')).to_have_count(0)
+    monitor.show(status(driver="Ann", controls={"address": "somewhere", "volume": 0.6, "min_volume": 0.3}))
+    expect(page.locator('[data-do="add"]')).to_be_enabled()
+    monitor.show(None)
+    shows(page, "Monitor offline")
+    expect(page.locator("#level")).to_have_attribute("value", "0.6")
+    expect(page.locator('#drivers [aria-pressed="true"]')).to_have_text("Ann")
+    expect(page.locator('[data-do="add"]')).to_be_disabled()
+
+
+def test_the_demo_says_that_it_is_over(page, monitor, server):
+    monitor.show(status(simulated=True))
+    page.goto(server.url)
+    shows(page, "All clear")
+    server.terminate()
+    shows(page, "The demo is over")
+    expect(page.locator("body")).to_have_attribute("data-tone", "paused")
+
+
+def test_set_up_says_nothing_twice_and_gives_no_hint_for_a_good_view(page, monitor, server):
+    page.goto(f"{server.url}#setup")
+    shows(page, "Monitor offline")
+    page.click("#test")
+    expect(page.locator("#heard")).to_contain_text("No buzzer is running")
+    expect(page.locator("#hint")).to_be_visible()
+    passed = {"verdict": "ok", "findings": [], "notes": [page.inner_text("#heard")]}
+    script = """async (view) => {
+      (await import("/static/setup.js")).show(view);
+      return [heard.textContent, getComputedStyle(hint).visibility];
+    }"""
+    assert page.evaluate(script, passed) == ["", "hidden"]

@@ -54,6 +54,7 @@ def smaller(image):
         (lambda: smaller(draw_driver()), "Move the camera closer"),
         (lambda: draw_driver() // 7, "Too dark: add infrared light"),
         (lambda: draw_driver()[:, 255:].copy(), "Point the camera at the face"),
+        (lambda: np.roll(draw_driver(), -215, axis=1), "Point the camera at the face"),
         (lambda: np.full((480, 640, 3), 120, np.uint8), "Point the camera at the face"),
         (lambda: cv2.rotate(draw_driver(), cv2.ROTATE_90_CLOCKWISE), "Set camera.rotate_deg to 270"),
         (lambda: cv2.rotate(draw_driver(), cv2.ROTATE_180), "Set camera.rotate_deg to 180"),
@@ -109,6 +110,20 @@ def test_parked_the_check_passes_by_the_real_rule_and_asks_for_the_sound_once():
 
 def test_a_pass_is_not_left_for_the_next_driver():
     assert checked([*closing_eyes(), (200, closing_eyes()[0][1])])[2].step == "idle"
+
+
+@pytest.mark.parametrize("later", [status(driver="Bo"), status(drive=2), status(alert(9.5, "camera_fault", "warning"))])
+def test_a_pass_is_not_shown_to_another_driver_or_beside_a_camera_fault(later):
+    story = [*closing_eyes(), (10.5, closing_eyes()[-1][1])]
+    assert checked(story, lambda t: later if t > 10 else PARKED)[0][-2:] == ["passed", "idle"]
+
+
+def test_the_check_passes_on_a_repeated_microsleep_whose_alarm_is_rapid_at_once():
+    pictures = draw_driver(1), draw_driver(0)
+    story = aims(8, lambda t: pictures[4 <= t < 5.7])
+    rapid = status(alert(5, "microsleep", "critical") | {"test": True}, eyes="closed")
+    steps, _, end = checked(story, lambda t: rapid if 5 <= t < 5.7 else status())
+    assert (steps, end.was_real) == (["look", "shut", "wake", "passed"], False)
 
 
 def test_blinks_do_not_hold_the_check_up():

@@ -221,3 +221,47 @@ def test_a_rating_stands_beside_the_monitors_own_view():
     assert drive.pipeline.rate_sleepiness(7) == "done"
     (rating,) = drive.of("sleepiness")
     assert {"kss": 7, "outlook": "watch", "lapse_risk": 0.4, "driving_s": 11}.items() <= rating.items()
+
+
+def aims(drive, seconds, **shown):
+    """With a page that keeps its Set-up view open."""
+    for _ in range(seconds):
+        drive.cab.set_up(True)
+        drive.shows(1, **shown)
+    return drive
+
+
+def counted(drive):
+    return {each.kind for each in report.Drive.of(drive.of("alert")).episodes}
+
+
+def test_a_camera_that_is_being_aimed_sounds_as_ever_and_is_not_counted():
+    drive = aims(started(), 12, yaw=35)
+    assert changes(drive) == changes(started().shows(12, yaw=35)) and "unresponsive" in drive.active
+    assert counted(aims(drive, 3)) == set()
+
+
+def test_set_up_hides_no_sleep():
+    assert {"microsleep", "sleep", "unresponsive"} <= counted(aims(started(), 8, lids=0))
+
+
+def test_set_up_hides_nothing_in_a_moving_vehicle():
+    drive = aims(started(80), 12, yaw=35)
+    assert (drive.cab.set_up(True), counted(drive)) == ("moving", {"distraction", "unresponsive"})
+
+
+def test_a_look_away_counts_once_the_page_has_gone():
+    assert "unresponsive" in counted(aims(started(), 8, yaw=35).shows(4, yaw=35))
+
+
+def test_a_page_that_is_left_open_marks_nothing_after_ten_minutes(monkeypatch):
+    monkeypatch.setattr("daemon.pipeline.cab._LONGEST_AIMING_S", 3.0)
+    assert "distraction" in counted(aims(started(), 8, yaw=35))
+
+
+@pytest.mark.parametrize("shut_before_s", [0, 1.5])
+def test_leaving_set_up_cancels_the_check(shut_before_s):
+    drive = aims(started(), 1)
+    drive.cab.begin_check()
+    drive.shows(shut_before_s, lids=0).cab.set_up(False)
+    assert "microsleep" in counted(drive.shows(1.5, lids=0).drives(3))

@@ -1,20 +1,27 @@
 """Drivers who take turns on one running monitor, and what is set in the cab."""
 
+import contextlib
 import threading
 
 import pytest
 
+from daemon.store import cab, database
 from daemon.store.eraser import erase_driver
 from daemon.store.past import Past, Stint
 from daemon.store.reader import StoreReader
 from daemon.store.recorder import Recorder
 from daemon.store.settings import StorageSettings
 from daemon.store.writer import DriveWriter
-from tests.daemon.store.drives import FORMAT_2, FORMAT_3, alert, files, interval, recorder, sql, stored
+from tests.daemon.store.drives import FORMAT_2, FORMAT_3, alert, eventually, files, interval, recorder, sql, stored
 
 
 def choose(recording, name):
     recording.begin_drive(name, recording.past_of(name).result(60))
+
+
+def stored_volume(state):
+    with contextlib.closing(database.open_to_read(state / database.FILE_NAME)) as db:
+        return cab.volume(db)
 
 
 def starts_with(state, configured=None):
@@ -55,6 +62,14 @@ def test_what_waits_for_the_disk_stays_with_its_driver(tmp_path, monkeypatch):
         ("Bo", 1),
         ("Cy", 2),
     ]
+
+
+def test_a_volume_is_written_at_once_as_the_power_may_go_next(tmp_path, monkeypatch):
+    monkeypatch.setattr("daemon.store.recorder._RETRY_S", 3600.0)
+    with Recorder(tmp_path, StorageSettings(), "Ann", "Ann") as recording:
+        recording.past_of("Ann").result(60)
+        recording.save_volume(0.5)
+        eventually(lambda: stored_volume(tmp_path) == 0.5)
 
 
 def test_the_choice_and_the_volume_outlast_a_restart_until_the_config_names_someone_else(tmp_path):

@@ -35,7 +35,8 @@ def test_every_gps_speed_is_read(data):
     assert (good.pop(466), states[4665].speed_kmh) == (0, None)
     assert [states[10 * t + 5].speed_kmh for t in good] == pytest.approx(list(good.values()), abs=0.01)
     assert all(state.moving for state in states[4400:4800])
-    assert all(states[10 * t + 5].rolling for t, kmh in good.items() if kmh >= 10)
+    # Pulling away takes a few fixes to tell from a stray one.
+    assert all(states[10 * t + 5].rolling for t, kmh in good.items() if kmh >= 10 and good.get(t - 2, 99) >= 3)
     standing = [t for t in good if all(good.get(t - ago_s, 99) < 2 for ago_s in (0, 2, 4))]
     assert len(standing) > 50
     assert not any(states[10 * t + 5].rolling for t in standing)

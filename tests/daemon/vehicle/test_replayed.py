@@ -81,11 +81,12 @@ def test_rolling_away_asleep_sounds_at_once(story):
     assert changes(story([(20, OPEN), (15, SHUT)], (30, PARKED), (5, FAST)), "sleep") == near(30)
 
 
-def test_a_lost_signal_counts_as_moving_and_shows(story):
-    messages = story(NAP, (10, PARKED), (25,), (5, PARKED))
+def test_a_lost_signal_soon_counts_as_moving_and_shows(story):
+    messages = story(NAP, (5, PARKED), (30,), (5, PARKED))
     assert changes(messages, "sleep") == near(23, 29)
-    lost, back = status_at(messages, 15), status_at(messages, 38)
-    assert {"speed_kmh": None, "moving": True, "signal": "stale"}.items() <= lost["vehicle"].items()
+    held, lost, back = (status_at(messages, t) for t in (15, 19, 38))
+    assert (held["vehicle"]["activity"], held["vehicle"]["moving"], held["problems"]) == ("stopped", False, [])
+    assert {"speed_kmh": None, "moving": True, "activity": "unknown"}.items() <= lost["vehicle"].items()
     assert lost["problems"] == ["The speed signal is lost, so the vehicle counts as moving"]
     assert (back["vehicle"]["signal"], back["problems"]) == ("ok", [])
 
