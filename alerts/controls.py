@@ -53,6 +53,13 @@ class AddDriver(_Request, frozen=True):
     name: Annotated[str, AfterValidator(tidy_name)]
 
 
+class RenameDriver(_Request, frozen=True):
+    """Of whoever drives now. None, or a name that is stored already, takes the present name off the cab's list."""
+
+    action: Literal["rename_driver"] = "rename_driver"
+    name: Annotated[str, AfterValidator(tidy_name)] | None
+
+
 class CallWrong(_Request, frozen=True):
     """It names the alert that the driver was shown, as a newer one may have come since."""
 
@@ -77,7 +84,18 @@ class SetUp(_Request, frozen=True):
     on: bool = True
 
 
-Request = Snooze | Park | SetVolume | ChooseDriver | AddDriver | CallWrong | RateSleepiness | BeginCheck | SetUp
+Request = (
+    Snooze
+    | Park
+    | SetVolume
+    | ChooseDriver
+    | AddDriver
+    | RenameDriver
+    | CallWrong
+    | RateSleepiness
+    | BeginCheck
+    | SetUp
+)
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="action")])
 
 

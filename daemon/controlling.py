@@ -23,6 +23,7 @@ class _Choice(NamedTuple):
     driver: str | None
     past: "Future[Past]"
     t: float
+    replaces: str | None
 
 
 class Controlling:
@@ -39,8 +40,8 @@ class Controlling:
         pipeline.cab.address = self._socket.address if self._socket else None
         pipeline.cab.set_volume(self._volume)
 
-    def step(self, pipeline: Pipeline, t: float) -> tuple[str | None, Past] | None:
-        """Gives a driver who has been chosen, with their past, once their drive may begin."""
+    def step(self, pipeline: Pipeline, t: float) -> tuple[str | None, Past, str | None] | None:
+        """Gives a driver who has been chosen, their past and any name that is replaced, once a drive may begin."""
         if self._socket:
             self._socket.answer(partial(self._obey, pipeline, t))
         choice = self._choice
@@ -51,7 +52,7 @@ class Controlling:
             self._choice = choice if t - choice.t < _CHOICE_LAPSES_S else None
             return None
         self._choice = None
-        return choice.driver, choice.past.result() if choice.past.done() else Past()
+        return choice.driver, choice.past.result() if choice.past.done() else Past(), choice.replaces
 
     def close(self) -> None:
         if self._socket:
@@ -70,6 +71,8 @@ class Controlling:
                 self._recorder.save_volume(cab.volume)
             case controls.ChooseDriver() | controls.AddDriver():
                 outcome = self._choose(pipeline, t, request.name)
+            case controls.RenameDriver():
+                outcome = self._choose(pipeline, t, request.name, replaces=self._recorder.driver)
             case controls.CallWrong():
                 outcome = pipeline.call_wrong(request.kind, request.since)
             case controls.RateSleepiness():
@@ -83,10 +86,10 @@ class Controlling:
             pipeline.tell_of_controls()
         return outcome
 
-    def _choose(self, pipeline: Pipeline, t: float, driver: str | None) -> Outcome:
+    def _choose(self, pipeline: Pipeline, t: float, driver: str | None, replaces: str | None = None) -> Outcome:
         if driver == self._recorder.driver:
             self._choice = None
             return "done"
         if (outcome := pipeline.cab.may_attend()) == "done":
-            self._choice = _Choice(driver, self._recorder.past_of(driver), t)
+            self._choice = _Choice(driver, self._recorder.past_of(driver, replaces), t, replaces)
         return outcome

@@ -41,9 +41,13 @@ class History:
     def names(self) -> list[str]:
         """Of the stored drivers, the latest first."""
         try:
-            return list(dict.fromkeys(each.driver for each in reversed(self.open_shelf().drives()) if each.driver))
+            drives = self.open_shelf().drives()
         except self.trouble:
             return []
+        # A program's own shelf need not know of the cab's list.
+        unlisted = {each.driver: getattr(each, "unlisted", False) for each in drives}
+        names = dict.fromkeys(each.driver for each in reversed(drives) if each.driver)
+        return [name for name in names if not unlisted[name]]
 
     def merged(self, status: Status | None, heard: list[Message]) -> list[Message]:
         """What was heard of this drive, with what the store adds, in order."""

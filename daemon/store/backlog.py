@@ -46,6 +46,7 @@ class Backlog:
     volume: float | None = None
     # Set if this drive's driver was chosen in the cab: the digest of the one whom the config named then.
     chosen_under: str | None = None
+    replaces: str | None = None  # the name that this drive's driver has corrected or removed
 
     def extend(self, newer: "Backlog") -> None:
         self.messages.extend(newer.messages)
@@ -55,3 +56,4 @@ class Backlog:
         self.incidents.extend(newer.incidents)
         self.volume = newer.volume or self.volume
         self.chosen_under = newer.chosen_under or self.chosen_under
+        self.replaces = newer.replaces or self.replaces

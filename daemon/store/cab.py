@@ -1,4 +1,4 @@
-"""What was set in the cab and outlasts a restart: the volume, and who was chosen to drive."""
+"""What was set in the cab and outlasts a restart: the volume, who was chosen to drive, and corrected names."""
 
 import hashlib
 import sqlite3
@@ -17,6 +17,29 @@ def save_volume(db: sqlite3.Connection, volume: float) -> None:
 
 def save_choice(db: sqlite3.Connection, drive: int, digest: str) -> None:
     db.executemany("REPLACE INTO cab VALUES (?, ?)", [("chosen_drive", drive), ("chosen_under", digest)])
+
+
+def replace_name(db: sqlite3.Connection, old: str, new: str) -> None:
+    """Records move only to an unused name, which can be undone. Otherwise they stay, and the old name is unlisted."""
+    if new and not is_stored(db, new):
+        for table in ("drives", *schema.DRIVER_TABLES):
+            db.execute(f"UPDATE OR REPLACE {table} SET driver = ? WHERE driver = ?", (new, old))
+    else:
+        # By its latest drive, so that the name does not outlast its erasure, and is listed again once it is used.
+        db.execute(
+            "REPLACE INTO cab SELECT 'unlisted_' || max(id), max(id) FROM drives WHERE driver = ? GROUP BY driver",
+            (old,),
+        )
+
+
+def is_stored(db: sqlite3.Connection, driver: str) -> bool:
+    return db.execute("SELECT 1 FROM drives WHERE driver = ?", (driver,)).fetchone() is not None
+
+
+def unlisted_drives(db: sqlite3.Connection) -> set[int]:
+    if schema.format_of(db) < schema.FIRST_FORMAT_WITH_INCIDENTS:
+        return set()
+    return {drive for (drive,) in db.execute("SELECT value FROM cab WHERE key GLOB 'unlisted_*'")}
 
 
 def volume(db: sqlite3.Connection) -> float:

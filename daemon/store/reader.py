@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from alerts.messages import Message
 from daemon.errors import UserError
-from daemon.store import database, schema
+from daemon.store import cab, database, schema
 from daemon.store.past import headway_days, parse_object
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class Drive:
     driver: str | None
     started: str | None
     duration_s: float
+    unlisted: bool = False  # its name was taken off the cab's list after it
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,11 @@ class StoreReader:
     def drives(self) -> list[Drive]:
         """Oldest first."""
         with self._open_same() as db:
+            unlisted = cab.unlisted_drives(db)
             rows = db.execute("SELECT id, nullif(driver, ''), started, duration_s FROM drives ORDER BY id")
-            return [Drive(*row) for row in rows]
+            return [
+                Drive(id_, driver, started, duration_s, id_ in unlisted) for id_, driver, started, duration_s in rows
+            ]
 
     def messages(self, drive_id: int) -> list[Message]:
         """A drive's messages, in order."""

@@ -81,7 +81,7 @@ class Recorder:
         # Guards the next four and each drive's `fresh`, and is never held while the disk is used.
         self._changed = threading.Condition()
         self._drives = deque([self._drive], maxlen=_MOST_DRIVES)
-        self._asked: list[tuple[str, Future[Past]]] = []
+        self._asked: list[tuple[str, str | None, Future[Past]]] = []
         self._due = math.inf
         self._closing = False
         try:
@@ -154,18 +154,18 @@ class Recorder:
             self._drive.fresh.volume = volume
             self._write_within(0.0)
 
-    def past_of(self, driver: str | None) -> Future[Past]:
-        """It is read once all that has been recorded so far is written."""
+    def past_of(self, driver: str | None, replaces: str | None = None) -> Future[Past]:
+        """It is read once all that is recorded is written. An unused name has the past of the one it `replaces`."""
         past: Future[Past] = Future()
         with self._changed:
-            self._asked.append((driver or "", past))
+            self._asked.append((driver or "", replaces, past))
             self._write_within(0)
         return past
 
-    def begin_drive(self, driver: str | None, past: Past) -> None:
+    def begin_drive(self, driver: str | None, past: Past, replaces: str | None = None) -> None:
         """End the present drive, for one of a driver who has been chosen in the cab."""
         with self._changed:
-            self.past, self._drive = past, _Drive(driver or "", Backlog(chosen_under=self._digest))
+            self.past, self._drive = past, _Drive(driver or "", Backlog(chosen_under=self._digest, replaces=replaces))
             self._drives.append(self._drive)
             self._write_within(0)
 
@@ -211,9 +211,9 @@ class Recorder:
                     drive.unwritten.extend(drive.fresh)
                     drive.fresh = Backlog()
             self._write_in_turn(drives)
-            for driver, past in asked:
+            for driver, replaces, past in asked:
                 names.settle(self._path.parent, driver, None)
-                past.set_result(self._read_past(driver))
+                past.set_result(self._read_past(driver, replaces))
         self._writer.finish()
         self._state_lock.release()
         # Once closed, nothing is inside SQLite: a process forked at such a moment would inherit its locks, held.
@@ -230,10 +230,10 @@ class Recorder:
                     self._writer.begin_drive(chosen)
         self.past = self._read_past(drive.driver)
 
-    def _read_past(self, driver: str) -> Past:
+    def _read_past(self, driver: str, replaces: str | None = None) -> Past:
         with self._reading() as db:
             if db:
-                return load_past(db, driver)
+                return load_past(db, replaces if replaces and driver and not cab.is_stored(db, driver) else driver)
         return Past()
 
     @contextlib.contextmanager

@@ -13,7 +13,7 @@ stints        `json` has `driving_s` since the last break, and when that last gr
 incidents     `file` is that of daemon/incidents/file.py, packed with gzip. It covers `start_t` to `end_t` of its drive,
               and was kept for the alert at `first_t`.
 cab           The `volume`, and the `chosen_drive` whose driver was chosen in the cab while the config's `driver` had
-              the digest `chosen_under`.
+              the digest `chosen_under`. Each `unlisted_N` is the last drive of a name taken off the cab's list.
 
 This counts the messages that raised or changed each kind of alert:
 

@@ -30,6 +30,8 @@ class DriveWriter:
         with db:
             db.execute("BEGIN IMMEDIATE")
             first_write = self.drive is None
+            if backlog.replaces:
+                cab.replace_name(db, backlog.replaces, self._driver)
             drive = self._note_drive(db, started, duration_s)
             db.executemany(
                 "INSERT INTO messages (drive, topic, json) VALUES (?, ?, ?)",

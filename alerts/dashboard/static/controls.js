@@ -4,7 +4,7 @@ import * as sound from "./sound.js";
 
 const SAID_MS = 5000;
 const VOLUME_STEP = 0.1;
-let now = null, driver, names = [], saidTimer, turnTo;
+let now = null, driver, names = [], saidTimer, turnTo, naming;
 
 const each = (selector, act) => document.querySelectorAll(selector).forEach(act);
 
@@ -81,9 +81,10 @@ export function show(controls) {
   each('[data-do="quieter"]', (button) => { button.disabled = controls.volume <= controls.min_volume; });
   each('[data-do="louder"]', (button) => { button.disabled = controls.volume >= 1; });
   if (name !== driver) {
-    names = [...new Set([...(driver ? [driver] : []), ...names])];
     driver = name;
+    each('[data-do="rename"]', (button) => { button.hidden = !driver; });
     showDrivers();
+    loadDrivers();
   }
 }
 
@@ -94,22 +95,31 @@ const ACTIONS = {
   quieter: () => changeVolume(-VOLUME_STEP),
   louder: () => changeVolume(VOLUME_STEP),
   rate: () => turnTo("rating"),
-  add: () => {
-    $("name").value = "";
-    turnTo("naming");
-    $("name").focus();
-  },
+  add: () => askForName("add", ""),
+  rename: () => askForName("rename", driver),
+  remove: () => thenHome({ action: "rename_driver", name: null }),
 };
+
+function askForName(purpose, name) {
+  naming = purpose;
+  $("name").value = name;
+  write("name-done", $("name-done").dataset[purpose]);
+  each('[data-do="remove"]', (button) => { button.hidden = purpose !== "rename"; });
+  turnTo("naming");
+  $("name").focus();
+}
+
+const thenHome = async (request) => (await ask(request)) && turnTo("driver");
 
 function type(key) {
   const typed = $("name").value;
-  const letter = /(^|[ -])$/.test(typed) ? key : key.toLowerCase();
+  const letter = /(^|[ '-])$/.test(typed) ? key : key.toLowerCase();
   $("name").value = key ? (typed + letter).slice(0, $("name").maxLength) : [...typed].slice(0, -1).join("");
+  $("name").scrollLeft = $("name").scrollWidth;
 }
 
 export function listen(turn) {
   turnTo = turn;
-  const thenHome = async (request) => (await ask(request)) && turnTo("driver");
   document.addEventListener("click", ({ target }) => {
     const data = target.closest("button")?.dataset ?? {};
     if ("do" in data) ACTIONS[data.do]();
@@ -119,6 +129,6 @@ export function listen(turn) {
   });
   $("naming").onsubmit = (event) => {
     event.preventDefault();
-    thenHome({ action: "add_driver", name: $("name").value });
+    thenHome({ action: `${naming}_driver`, name: $("name").value });
   };
 }

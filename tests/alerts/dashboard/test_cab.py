@@ -137,7 +137,13 @@ def hands_over(cab):
     page.evaluate(NOTE_TITLES)
     page.tap("#to-controls")
     page.tap('[data-do="add"]')
-    for key in ("B", "X", "", "O"):
+    for key in ("B", "X", "", "P"):
+        page.tap(f'[data-key="{key}"]')
+    page.tap("#name-done")
+    expect(page.locator("#driver")).to_have_text("Bp")
+    page.tap("#to-controls")
+    page.tap('[data-do="rename"]')
+    for key in ("", "O"):
         page.tap(f'[data-key="{key}"]')
     page.tap("#name-done")
     first = cab.monitor.hear("status", driver="Bo")
@@ -178,10 +184,11 @@ def other_sites_try(cab):
 def test_a_shift_in_the_cab(cab, capfd, tmp_path):
     for scene in (checks_the_alarm, sleeps_and_gets_out, uses_the_controls, hands_over, other_sites_try):
         scene(cab)
-    eventually(lambda: len(StoreReader(cab.state).drives()) == 3)
+    eventually(lambda: len(StoreReader(cab.state).drives()) == 4)
     drives = table(cab, capfd, "drives")
     assert [(row["driver"], row["called_wrong"] != "0") for row in drives] == [
         ("Ann", True),
+        ("Bo", False),
         ("Bo", False),
         ("Ann", False),
     ]

@@ -5,6 +5,8 @@ import threading
 
 import pytest
 
+from alerts.dashboard.history import History
+from daemon.errors import UserError
 from daemon.store import cab, database
 from daemon.store.eraser import erase_driver
 from daemon.store.past import Past, Stint
@@ -95,3 +97,34 @@ def test_a_released_format_opens_whole(tmp_path, script, stint):
         assert (recording.problem, recording.volume, past.calibration, past.stint) == (None, 1, {"open": 0.3}, stint)
         assert (past.headway_days[0][1:], past.drives[0][0].blink_number) == ((1.8, 600.0), 90)
         assert stored(tmp_path) == [interval(300.0), alert(301.0)]
+
+
+def corrects(recording, name):
+    old = recording.driver
+    recording.begin_drive(name, recording.past_of(name, old).result(60), old)
+
+
+def listed(state):
+    return History(lambda: StoreReader(state), UserError).names()
+
+
+def test_a_corrected_name_takes_its_records_along(tmp_path):
+    with recorder(tmp_path, "Anm") as recording:
+        recording.record(interval(300.0))
+        recording.save_calibration({"open_ear": 0.3})
+        corrects(recording, "Ann")
+        assert (recording.past.calibration, len(recording.past.drives)) == ({"open_ear": 0.3}, 1)
+    assert [each.driver for each in StoreReader(tmp_path).drives()] == ["Ann", "Ann"]
+    assert starts_with(tmp_path, "Ann").past.calibration == {"open_ear": 0.3}
+
+
+@pytest.mark.parametrize("name", ["Bo", None])
+def test_a_removed_name_keeps_its_records_and_is_listed_again_once_it_is_used(tmp_path, name):
+    with recorder(tmp_path, "Bo") as recording:
+        choose(recording, "Anm")
+        recording.save_calibration({"open_ear": 0.3})
+        corrects(recording, name)
+        assert recording.past.calibration is None
+    assert [each.driver for each in StoreReader(tmp_path).drives()] == ["Bo", "Anm", name]
+    assert listed(tmp_path) == ["Bo"]
+    assert starts_with(tmp_path, "Anm").past.calibration and listed(tmp_path) == ["Anm", "Bo"]
