@@ -30,6 +30,8 @@ from alerts.language import ENGLISH, Language
 from alerts.messages import Message
 from alerts.report import charts
 from alerts.report.drive import Drive
+from alerts.report.incidents import incidents_of
+from alerts.report.monitoring import stretches_of, unmonitored_s
 from alerts.report.page import render_stored
 from alerts.report.records import Status
 
@@ -240,16 +242,29 @@ class Dashboard:
     async def _report(self, request: web.Request) -> web.Response:
         async with self._store_turn:
             facts = int(request.match_info["id"]), self._live.last_status, "day" not in request.query
-            page = await asyncio.to_thread(self._render_report, *facts)
+            in_english = self._language.code == "en" or "english" in request.query
+            page = await asyncio.to_thread(self._render_report, *facts, in_english)
         return html(page, {"Content-Security-Policy": _REPORT_POLICY})
 
-    def _render_report(self, drive_id: int, status: Status | None, dark: bool) -> bytes:
+    def _render_report(self, drive_id: int, status: Status | None, dark: bool, in_english: bool) -> bytes:
         try:
             shelf = self._history.open_shelf()
             for stored in shelf.drives():
                 if stored.id == drive_id:
                     simulated = bool(status and status.simulated and status.drive == drive_id)
-                    return render_stored(shelf, stored, self._unit, simulated=simulated, dark=dark)
+                    if in_english:
+                        return render_stored(shelf, stored, self._unit, simulated=simulated, dark=dark)
+                    drive = Drive.of(shelf.messages(drive_id), stored.duration_s)
+                    unseen_s = unmonitored_s(stretches_of(drive, incidents_of(drive)))
+                    page = self._templates.get_template("drive.html").render(
+                        drive=drive,
+                        stored=stored,
+                        unmonitored_s=unseen_s,
+                        unit=self._unit,
+                        simulated=simulated,
+                        dark=dark,
+                    )
+                    return page.encode(errors="replace")
         except self._history.trouble as error:
             raise web.HTTPNotFound(text=str(error)) from None
         raise web.HTTPNotFound(text=f"Drive {drive_id} is not stored.")

@@ -70,7 +70,7 @@ export function show(view, controlsView = null, setupView = null) {
   document.title = `${view.title} · lidwatch`;
   $("icon").setAttribute("href", `#${view.icon}`);
   for (const id of ["title", "text", "outlook", "risk", "horizon", "driver"]) write(id, view[id]);
-  write("problems", view.problems.join(" · "));
+  $("problems").replaceChildren(...view.problems.map((text) => element("span", "", text)));
   $("simulated").hidden = !view.simulated;
   $("scale").hidden = !view.steps.length;
   $("steps").replaceChildren(...view.steps.map((tone) => element("i", tone)));

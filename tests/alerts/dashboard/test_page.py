@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.alerts.dashboard.rig import CAB, FakeMonitor, chromium, dashboard, get, paused
+from tests.alerts.dashboard.rig import CAB, SMALL_PHONE, FakeMonitor, chromium, dashboard, get, paused
 from tests.alerts.report.story import AWKWARD_NAMES, alert, forecast, long_drive, status, vehicle, write_trace
 from tests.daemon.store.drives import drive, eventually, message
 from tests.processes import free_endpoint, running
@@ -413,3 +413,22 @@ def test_the_keys_have_the_languages_letters_and_a_long_name_is_shown_whole(page
     page.click(f'[data-key="{letter}"]')
     expect(page.locator("#name")).to_have_value(re.compile(f"II{letter.lower()}$"))
     expect(page.locator('[data-key=""]')).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("abroad", ["zh"], indirect=True)
+def test_a_stored_drive_is_shown_in_chinese_with_whole_words_and_leads_to_the_report(page, abroad, tmp_path):
+    drive(tmp_path, long_drive())
+    page.set_viewport_size(SMALL_PHONE)
+    page.goto(f"{abroad.url}#details")
+    page.click('[data-drive="1"]')
+    screen = page.frame_locator("#report")
+    assert screen.locator(".level").first.bounding_box()["height"] < 25
+    assert set(re.findall("[a-zA-Z/]{2,}", screen.locator("body").inner_text())) <= {"km/h"}
+    screen.locator("footer a").click()
+    expect(screen.locator("h1")).to_have_text("Drive 1")
+
+
+def test_a_long_fault_does_not_hide_the_next(page, monitor, server):
+    monitor.show(status(problems=["Nothing is being stored in " + "/a/long/path" * 20, "The speed signal is lost"]))
+    page.goto(server.url)
+    expect(page.get_by_text("The speed signal is lost")).to_be_in_viewport(ratio=1)
