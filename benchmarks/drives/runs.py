@@ -35,6 +35,7 @@ def run_drive(plan: Plan) -> Run:
         "camera": cab.place,
         "distance": cab.distance,
         "light": cab.light,
+        "camera, by day or infrared": cab.place if cab.light in ("day", "infrared") else "other light",
         "wearing": cab.wear,
         "frames a second": "10 or 12" if cab.fps < 15 else "15 to 30",
     }

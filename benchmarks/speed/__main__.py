@@ -12,7 +12,8 @@ in neither figure. "Shaken and noisy" moves every frame by up to 1.5% of its hei
 levels.
 
 About two fifths of lidwatch's time is the landmark network and the detector, a quarter is the flow and the eye network,
-and a quarter is the state filter and the rest of the pipeline.
+and a quarter is the state filter and the rest of the pipeline. Running the landmarks a fifth less often, or the filter
+only every 100 ms, saves a twentieth or less and scores worse on real people.
 """
 
 import json

@@ -4,7 +4,9 @@
 # that commit's script fits from nothing with the same subjects held out.
 #
 # A fit from nothing is as good on the held-out photographs, and takes a pale brim for shut eyes far less often. But it
-# reads one real held blink, behind dim glasses, at even odds, so with the shipped filter its real score is worse.
+# reads one real person's eyes, behind dim glasses, at even odds whether they are open or shut. So their held blink is
+# missed, even with the blink weights and the filter fitted to it. The shipped network proposed the held frames, which
+# favours it.
 
 import argparse
 import functools

@@ -1,5 +1,9 @@
 """Fit the filter to acted drives, and to the rendered drives of the development subjects. All of them are simulated."""
 
+# The shipped weights are an earlier fit, which was chosen by its score on the real clips. No real clip is among the
+# examples, so real moments near a limit fall either way from fit to fit: this one adds a false alarm behind a white
+# mask, and loses a look aside at night.
+#
 # In about two thirds of the simulated closures that are not caught, the eye network reads the eyes as shut and the
 # filter is late or silent. In the rest, the network cannot tell them from open eyes, or the tracker has lost them.
 #
