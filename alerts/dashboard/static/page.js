@@ -70,7 +70,8 @@ export function show(view, controlsView = null, setupView = null) {
   document.title = `${view.title} · lidwatch`;
   $("icon").setAttribute("href", `#${view.icon}`);
   for (const id of ["title", "text", "outlook", "risk", "horizon", "driver"]) write(id, view[id]);
-  $("problems").replaceChildren(...view.problems.map((text) => element("span", "", text)));
+  const lines = [view.problems[0], view.problems.slice(1).join(" · ")].filter(Boolean);
+  $("problems").replaceChildren(...lines.map((text) => element("span", "", text)));
   $("simulated").hidden = !view.simulated;
   $("scale").hidden = !view.steps.length;
   $("steps").replaceChildren(...view.steps.map((tone) => element("i", tone)));

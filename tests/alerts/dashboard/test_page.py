@@ -403,7 +403,7 @@ def test_set_up_says_nothing_twice_and_gives_no_hint_for_a_good_view(page, monit
     assert page.evaluate(script, passed) == ["", "hidden"]
 
 
-@pytest.mark.parametrize(("abroad", "letter"), [("de", "ß"), ("fr", "Œ")], indirect=["abroad"])
+@pytest.mark.parametrize(("abroad", "letter"), [("de", "ß"), ("fr", "Ç")], indirect=["abroad"])
 def test_the_keys_have_the_languages_letters_and_a_long_name_is_shown_whole(page, monitor, abroad, letter):
     monitor.show(status(driver="Maria del Carmen Fernández de la Torre y Rodríguez II", controls={"address": "here"}))
     page.goto(f"{abroad.url}#controls")

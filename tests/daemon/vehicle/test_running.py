@@ -51,13 +51,17 @@ def test_quiet_when_parked_loud_when_rolling_and_not_silenced_by_stopping(tmp_pa
         assert "sleep" in [each["kind"] for each in monitor.hear("status")["alerts"]]
 
 
-def test_a_bus_that_falls_silent_while_parked_counts_as_moving(tmp_path):
+def test_a_bus_that_falls_silent_wakes_no_parked_sleeper_but_counts_as_moving_once_it_has_moved(tmp_path):
     put_on_the_bus(tmp_path, j1939(0))
     with in_the_car(tmp_path, [(2, OPEN), (120, SHUT)], {**HASTY, "vehicle": {"can": BUS}}) as monitor:
         monitor.hear_status(lambda status: not status["vehicle"]["moving"])
         put_on_the_bus(tmp_path)
+        held = monitor.hear_status(lambda status: status["vehicle"]["signal"] == "stale")
+        assert (held["vehicle"]["activity"], held["alerts"]) == ("stopped", [])
+        put_on_the_bus(tmp_path, j1939(50))
         monitor.hear_alarm()
-        assert monitor.hear_problem("signal is lost")["vehicle"]["signal"] == "stale"
+        put_on_the_bus(tmp_path)
+        assert monitor.hear_problem("signal is lost")["vehicle"]["moving"]
 
 
 def test_a_missing_receiver_is_named_and_alerts_go_on(tmp_path):
