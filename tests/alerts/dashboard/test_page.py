@@ -407,8 +407,9 @@ def test_set_up_says_nothing_twice_and_gives_no_hint_for_a_good_view(page, monit
 def test_the_keys_have_the_languages_letters_and_a_long_name_is_shown_whole(page, monitor, abroad, letter):
     monitor.show(status(driver="Maria del Carmen Fernández de la Torre y Rodríguez II", controls={"address": "here"}))
     page.goto(f"{abroad.url}#controls")
-    name = page.locator('#drivers [aria-pressed="true"]')
-    assert name.evaluate("(it) => it.scrollHeight <= it.clientHeight && it.firstChild.offsetHeight < it.clientHeight")
+    # In one go, as the list is drawn anew when the stored names come.
+    fits = "(it) => it && it.scrollHeight <= it.clientHeight && it.firstChild.offsetHeight < it.clientHeight"
+    until(page, f"({fits})(document.querySelector('#drivers [aria-pressed=true]'))")
     page.click('[data-do="rename"]')
     page.click(f'[data-key="{letter}"]')
     expect(page.locator("#name")).to_have_value(re.compile(f"II{letter.lower()}$"))
