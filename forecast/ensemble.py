@@ -142,7 +142,9 @@ class Ensemble:
         return Projection(*first, predictions, weights, other, grades.tolist(), later, other_weights)
 
     def _expected(self, value: float, steps: int) -> Expected:
-        return Expected(*map(self._limit, (value, *self._spread.around(self._limit(value), steps))))
+        value = self._limit(value)
+        low, high = map(self._limit, self._spread.around(value, steps))
+        return Expected(value, low, high)
 
     def _limit(self, value: float) -> float:
         return float(min(max(value, self._least), self._most))

@@ -34,6 +34,7 @@ from alerts.report.incidents import incidents_of
 from alerts.report.monitoring import stretches_of, unmonitored_s
 from alerts.report.page import render_stored
 from alerts.report.records import Status
+from alerts.report.shelf import Shelf, StoredDrive
 
 # With no news an answer still goes out this often, so that the page can tell a quiet server from a dead one.
 _ANSWER_S = 1.0
@@ -254,20 +255,18 @@ class Dashboard:
                     simulated = bool(status and status.simulated and status.drive == drive_id)
                     if in_english:
                         return render_stored(shelf, stored, self._unit, simulated=simulated, dark=dark)
-                    drive = Drive.of(shelf.messages(drive_id), stored.duration_s)
-                    unseen_s = unmonitored_s(stretches_of(drive, incidents_of(drive)))
-                    page = self._templates.get_template("drive.html").render(
-                        drive=drive,
-                        stored=stored,
-                        unmonitored_s=unseen_s,
-                        unit=self._unit,
-                        simulated=simulated,
-                        dark=dark,
-                    )
-                    return page.encode(errors="replace")
+                    return self._render_translated(shelf, stored, simulated, dark)
         except self._history.trouble as error:
             raise web.HTTPNotFound(text=str(error)) from None
         raise web.HTTPNotFound(text=f"Drive {drive_id} is not stored.")
+
+    def _render_translated(self, shelf: Shelf, stored: StoredDrive, simulated: bool, dark: bool) -> bytes:
+        drive = Drive.of(shelf.messages(stored.id), stored.duration_s)
+        unseen_s = unmonitored_s(stretches_of(drive, incidents_of(drive)))
+        page = self._templates.get_template("drive.html").render(
+            drive=drive, stored=stored, unmonitored_s=unseen_s, unit=self._unit, simulated=simulated, dark=dark
+        )
+        return page.encode(errors="replace")
 
 
 def _receive(subscriber: Subscriber) -> list[Message]:

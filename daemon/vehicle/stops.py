@@ -1,4 +1,4 @@
-"""The one model of what the vehicle is doing, which alarms, the break timer, set-up and reports all go by. Pure."""
+"""The one model of what the vehicle is doing, which the alarms, the break timer and set-up go by. Pure."""
 
 import math
 from dataclasses import replace
