@@ -11,6 +11,7 @@ from daemon import options
 from daemon.config import Config
 from daemon.errors import UserError
 from daemon.notify import Notifier
+from daemon.stopping import stop_requested
 from daemon.store.reader import StoreReader
 
 _CURSOR_FILE = "mqtt-cursor.json"
@@ -41,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
     outbox = Outbox(lambda: StoreReader(state_dir), UserError, options.own_dir(state_dir) / _CURSOR_FILE)
     notifier = Notifier()
     with contextlib.ExitStack() as stack:
+        stopping = stack.enter_context(stop_requested())
         subscriber = stack.enter_context(Subscriber(options.endpoint_of(args, config), ["status"]))
         bridge = Bridge(settings, Links(settings, tls), outbox, time.monotonic(), startup.problem)
         stack.callback(bridge.close)
@@ -48,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         # Being out of coverage is normal, so it is ready without a connection.
         notifier.ready()
         startup.started()
-        while True:
+        while not stopping.is_set():
             # One status a step, so that the bridge sees even the shortest alert. With more waiting, it does not pause.
             status = subscriber.receive(0 if bridge.has_link else _STEP_S)
             if status:
@@ -56,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
             bridge.step(time.monotonic(), 0 if status else _STEP_S)
             notifier.status(bridge.state)
             notifier.alive()
+    return 0
 
 
 def _as_a_vehicle(config: Config) -> ssl.SSLContext | None:

@@ -10,6 +10,8 @@ import subprocess
 import pytest
 import yaml
 
+from alerts.mqtt.link import Link
+from daemon.cli import main
 from tests.alerts.mqtt.broker import MOSQUITTO, Broker, Receiver, make_certificate
 from tests.alerts.report.story import alert, seen, write_trace
 from tests.daemon.store.drives import drive, eventually, files, message, stored
@@ -216,3 +218,24 @@ def test_a_mistake_in_the_config_is_named(tmp_path, mqtt, words):
     result = lidwatch("mqtt", "--config", configure(tmp_path, free_port(), **mqtt), "--endpoint", free_endpoint())
     assert_refused(result, words)
     assert "secret" not in result.stderr
+
+
+@needs_mosquitto
+def test_a_stop_just_as_a_message_is_sent_repeats_nothing(tmp_path, monkeypatch):
+    drive(tmp_path / "state", [alert(1), seen(300)])
+    publish = Link.publish
+
+    def publish_and_stop(link, topic, *rest, **options):
+        number = publish(link, topic, *rest, **options)
+        if topic == "interval":
+            signal.raise_signal(signal.SIGTERM)
+        return number
+
+    monkeypatch.setattr(Link, "publish", publish_and_stop)
+    with Broker(tmp_path) as broker, Receiver(broker) as office:
+        where = ("--config", configure(tmp_path, broker.port), "--state-dir", tmp_path / "state")
+        assert main(["mqtt", *map(str, where), "--endpoint", free_endpoint()]) == 0
+        drive(tmp_path / "state", [alert(2)])
+        with bridge(tmp_path, broker.port):
+            eventually(lambda: len(office.unique("alert")) == 2)
+        assert [each["t"] for each in office.of("alert")] == [1, 2]
