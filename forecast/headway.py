@@ -13,6 +13,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Literal, NamedTuple
 
+from forecast.phrases import phrase
+
 LIMIT_S = 1.0
 FORGETTING = 0.85
 DECLINE_BETA = 0.98
@@ -109,8 +111,9 @@ def advice(day: Day) -> str | None:
     if not day.warn:
         return None
     if day.alert == "low_headway":
-        return f"You have been following too closely ({day.headway:.1f} s). Leave more room"
+        return phrase("You have been following too closely ({span}). Leave more room", span=f"{day.headway:.1f} s")
     if day.remaining_days is None or day.remaining_days > WARN_DAYS:
         return "Your following distance is shrinking. Leave more room"
-    count = max(1, round(day.remaining_days))
-    return f"Your following distance is shrinking: too close in about {count} driving day{'s' * (count > 1)}"
+    if (count := round(day.remaining_days)) <= 1:
+        return phrase("Your following distance is shrinking: too close in about {n} driving day", n="1")
+    return phrase("Your following distance is shrinking: too close in about {n} driving days", n=str(count))

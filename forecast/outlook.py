@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from forecast.ensemble import Ensemble
 from forecast.intervals import Interval
+from forecast.phrases import phrase
 from forecast.predictors.catalog import TREND
 from forecast.projection import AHEAD as AHEAD
 from forecast.projection import Expected, Projection
@@ -87,8 +88,10 @@ class Outlook:
         if tired_now:
             return "You are tired: take a break now" if self._reason else "Your eyes were shut more than usual"
         if reached is None:
-            return "Take a break soon" if self._reason else f"No fatigue expected in the next {self._span(AHEAD)}"
-        return f"{'Take' if self._reason else 'Plan'} a break within {self._span(reached + 1)}"
+            clear = phrase("No fatigue expected in the next {span}", span=self._span(AHEAD))
+            return "Take a break soon" if self._reason else clear
+        advice = "Take a break within {span}" if self._reason else "Plan a break within {span}"
+        return phrase(advice, span=self._span(reached + 1))
 
     def _span(self, intervals: int) -> str:
         return span_text(intervals * self._interval_s)

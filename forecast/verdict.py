@@ -9,6 +9,7 @@ from forecast.intervals import Interval
 from forecast.lapses.model import Context, LapseModel
 from forecast.lapses.warning import WARN_RISK, WATCH_RISK, LapseWarning, Risk
 from forecast.outlook import Outlook, span_text
+from forecast.phrases import phrase
 from forecast.projection import Projection
 from forecast.settings import ForecastSettings
 
@@ -73,7 +74,7 @@ def _judge(interval: Interval, blinks: dict[str, Any], risk: Risk) -> tuple[Word
         return "unknown", "Fatigue cannot be ruled out"
     # The promise reaches only as far as the whole range stays under the threshold. The first step does, or it warns.
     clear = list(itertools.takewhile(lambda step: step["high"] < blinks["threshold"], blinks["ahead"]))
-    return "fine", f"No fatigue expected in the next {span_text(len(clear) * interval.duration)}"
+    return "fine", phrase("No fatigue expected in the next {span}", span=span_text(len(clear) * interval.duration))
 
 
 class RecentAlerts:

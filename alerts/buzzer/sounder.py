@@ -13,6 +13,7 @@ from alerts.closures import CLOSURE_KINDS, alarm_stage
 from alerts.controls import Controls, controls_in
 from alerts.messages import SILENCE_IS_FAULT_S, Message
 from alerts.mistakes import has_config_problem
+from alerts.phrases import with_phrases
 
 # At boot the monitor starts more slowly than the buzzer.
 STARTUP_GRACE_S = 20.0
@@ -93,6 +94,7 @@ class Sounder:
         return _SILENCE in self._episodes
 
     def hear(self, message: Message, now: float) -> None:
+        message = with_phrases(message)
         self._silent_at = now + SILENCE_IS_FAULT_S
         self._hold.hear(message, now)
         silence = self._episodes.pop(_SILENCE, None)
@@ -191,7 +193,7 @@ class Sounder:
             has_eased = known is not None and known.has_sounded and sound is NOTICE and known.sound is not NOTICE
             due = [] if has_eased else self._schedule(kind, sound, now)
             self._episodes[kind] = _Episode(sound, alert.get("since"), due)
-        self._episodes[kind].text = str(alert.get("text") or "")
+        self._episodes[kind].text = text if isinstance(text := alert.get("text"), str) else ""
         self._episodes[kind].eyes_shut = alert.get("eyes_shut") is True
 
     def _note_mistake(self, is_there: bool, now: float) -> None:

@@ -7,6 +7,7 @@ from alerts.closures import CLOSURE_KINDS
 from alerts.controls import Controls, Outcome
 from alerts.dashboard.records import LiveStatus
 from alerts.language import Language
+from alerts.phrases import phrase
 from alerts.report.words import kind_name
 
 # The Karolinska Sleepiness Scale (Akerstedt and Gillberg, 1990), from 1 to 9.
@@ -47,12 +48,13 @@ def controls_view(status: LiveStatus | None, ask_sleepiness: bool, language: Lan
     controls = status.controls if status else Controls()
     last, minutes = controls.last_alert, math.ceil(controls.snoozed_s / 60)
     parking = "Parked" if controls.parked else "You may get out now" if controls.leaving else ""
+    quiet = phrase("Quiet for {span}", span=f"{minutes} min")
     return {
         "work": controls.address is not None,
         "offers": _offers(status, ask_sleepiness) if status and controls.address else [],
         "snoozed": bool(minutes),
         "snooze": language.show("End the snooze" if minutes else "Snooze"),
-        "snooze_note": language.show(f"Quiet for {minutes} min" if minutes else "Alarms still sound"),
+        "snooze_note": language.show(quiet if minutes else "Alarms still sound"),
         "parked": bool(parking),
         "park_note": language.show(parking or "No alarm for an empty seat"),
         "volume": controls.volume,

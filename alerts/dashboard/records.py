@@ -13,7 +13,8 @@ from pydantic import (
 
 from alerts.controls import Controls, controls_in
 from alerts.messages import Message
-from alerts.report.records import Amount, Forecast, Record, Status
+from alerts.phrases import with_phrases
+from alerts.report.records import Amount, Forecast, Record, Status, Text
 
 _NUMBERS = ("blink_number", "low", "high", "threshold")
 
@@ -24,7 +25,7 @@ class Verdict(Record, frozen=True):
     outlook: Literal["unknown", "fine", "watch", "tired"] | None = None
     lapse_risk: Annotated[float, Field(ge=0, le=1)] | None = None
     warn: bool = False
-    text: str = ""
+    text: Text = ""
 
     @field_validator("outlook", "lapse_risk", "warn", "text", mode="wrap")
     @classmethod
@@ -61,8 +62,8 @@ class LiveStatus(Status, frozen=True):
 class Finding(Record, frozen=True):
     verdict: Literal["ok", "warn", "FAIL"]
     text: str
-    advice: str = ""
-    brief: str = ""
+    advice: Text = ""
+    brief: Text = ""
 
 
 class Aim(Record, frozen=True):
@@ -90,4 +91,5 @@ def live_status(status: Message | Status) -> LiveStatus:
     """Raises ValidationError for a message that breaks the contract."""
     if isinstance(status, LiveStatus):
         return status
-    return LiveStatus.model_validate(status.model_dump(exclude_unset=True) if isinstance(status, Status) else status)
+    fields = status.model_dump(exclude_unset=True) if isinstance(status, Status) else with_phrases(status)
+    return LiveStatus.model_validate(fields)

@@ -28,6 +28,7 @@ from alerts.dashboard.view import DEMO_OVER, HELD, OFFLINE, translated, view_of
 from alerts.dashboard.wording import templates_in
 from alerts.language import ENGLISH, Language
 from alerts.messages import Message
+from alerts.phrases import with_phrases
 from alerts.report import charts
 from alerts.report.drive import Drive
 from alerts.report.incidents import incidents_of
@@ -132,7 +133,7 @@ class Dashboard:
             self._check.hear_status(message, now)
         elif message["topic"] == "aim":
             with contextlib.suppress(ValidationError):
-                if self._check.hear_aim(Aim.model_validate(message), now):
+                if self._check.hear_aim(Aim.model_validate(with_phrases(message)), now):
                     self._ringing = asyncio.create_task(asyncio.to_thread(self._ring))
 
     async def _follow_check(self) -> None:

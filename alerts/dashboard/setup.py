@@ -6,6 +6,7 @@ from alerts.buzzer.bell import Answer
 from alerts.dashboard.check import Check, Progress
 from alerts.dashboard.records import Aim
 from alerts.language import Language
+from alerts.phrases import phrase
 
 _BY_GRAVITY = ("FAIL", "warn", "ok")
 _BUZZER: dict[Answer, str] = {
@@ -51,7 +52,8 @@ def _instructions(progress: Progress, aim: Aim | None, buzzer: Answer | None, is
     if progress.step == "look":
         return ["Look at the road", "At the beep, shut your eyes until the rapid alarm sounds"]
     if progress.step == "shut" and aim:
-        return [f"Shut your eyes for {aim.sleep_s:g} s", "Keep them shut until the rapid alarm sounds"]
+        order = phrase("Shut your eyes for {span}", span=f"{aim.sleep_s:g} s")
+        return [order, "Keep them shut until the rapid alarm sounds"]
     if progress.step == "wake":
         return ["Open your eyes!"]
     if progress.step == "failed":

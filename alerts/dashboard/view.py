@@ -10,6 +10,7 @@ from alerts.closures import alarm_stage
 from alerts.dashboard.records import LiveStatus, Verdict, live_status
 from alerts.language import ENGLISH, Language
 from alerts.mistakes import has_config_problem
+from alerts.phrases import phrase
 from alerts.report.drive import BLIND
 from alerts.report.records import Alert, Forecast, Status
 from alerts.report.words import KMH_IN, SpeedUnit, kind_name, length
@@ -101,7 +102,7 @@ def translated(view: View, language: Language) -> View:
         title=show(view.title),
         text=show(view.text),
         outlook=show(view.outlook),
-        horizon=show(view.horizon),
+        horizon=language.amount(view.horizon),
         risk=show(view.risk),
         readouts=[
             Readout(show(each.label), language.number(each.value), show(each.unit), each.tone) for each in view.readouts
@@ -165,7 +166,9 @@ def _risk_words(lapse_risk: float | None, may_reassure: bool) -> str:
         return ""
     # Tenths are as fine as the figure is, and it is never certain either way.
     tenths = min(9, round(10 * lapse_risk))
-    return f"Risk of attention slipping: {tenths} in 10" if tenths else "Risk of attention slipping: under 1 in 10"
+    if not tenths:
+        return "Risk of attention slipping: under 1 in 10"
+    return phrase("Risk of attention slipping: {n} in 10", n=str(tenths))
 
 
 def _was_alarmed(status: LiveStatus) -> bool:
@@ -190,7 +193,7 @@ def _quiet(status: LiveStatus) -> View:
         return View("calibrating", "scan", "Calibrating", text)
     if _was_alarmed(status):
         minutes = int((status.closure_alarm_ago_s or 0) // 60)
-        text = f"Wake-up alarm {minutes} min ago" if minutes else "Wake-up alarm just now"
+        text = phrase("Wake-up alarm {span} ago", span=f"{minutes} min") if minutes else "Wake-up alarm just now"
         return View("warning" if outlook == "tired" else "notice", "cup", "Take a break", text)
     return _OUTLOOKS[outlook]
 

@@ -17,7 +17,7 @@ def templates_in(language: Language) -> jinja2.Environment:
     is_english = language.code == "en"
 
     def ticks(svg: Markup) -> Markup:
-        return Markup(_TICK.sub(lambda tick: tick[1] + str(escape(language.show(tick[2]))), svg))
+        return Markup(_TICK.sub(lambda tick: tick[1] + str(escape(language.amount(tick[2]))), svg))
 
     def date(iso: str | None) -> str:
         """In numbers, which need no names of days and months."""
@@ -27,5 +27,5 @@ def templates_in(language: Language) -> jinja2.Environment:
     environment = site_templates("alerts.dashboard", in_a_cab=True)
     environment.globals.update(_=language.show, language=language.code, numeric_days=not is_english)
     environment.filters.update(ticks=ticks, date=date, problem=lambda text: problem_in(text, language))
-    environment.filters["lasting"] = lambda seconds: language.show(words.length(seconds))
+    environment.filters["lasting"] = lambda seconds: language.amount(words.length(seconds))
     return environment

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from alerts.messages import LEVELS
+from alerts.phrases import phrase
 from alerts.report.drive import Drive
 from alerts.report.eyes import EyeLog
 from alerts.report.incidents import Incident, incidents_of
@@ -18,6 +19,7 @@ from alerts.report.records import Forecast, Range
 from alerts.report.words import KMH_IN, SpeedUnit, length, outlook_name
 
 _GAP = math.nan
+_RANGE = phrase("{n}% range", n="80")
 # A longer headway is an open road, and would flatten the part that matters.
 _MOST_HEADWAY_S = 6.0
 # A bar is a minute, unless that would make too many or, of a short clip, too few.
@@ -94,7 +96,7 @@ def blink_number(drive: Drive, outlook: Forecast | None = None, last: int | None
     plot.line(limits, "limit")
     plot.line(forecasts, "forecast")
     plot.dotted_line(measured, "measured")
-    legend = {"measured": "Measured", "forecast": "Forecast", "range": "80% range", "limit": "Threshold"}
+    legend = {"measured": "Measured", "forecast": "Forecast", "range": _RANGE, "limit": "Threshold"}
     return _chart("Blink number", plot, **legend)
 
 
@@ -170,6 +172,10 @@ def timeline(drive: Drive, incidents: Sequence[Incident] | None = None, ticks: b
         lane = lanes[name] = Plot(0, drive.duration_s)
         for level in (None, *LEVELS):
             lane.spans(((e.start, e.end) for e in incidents if (e.name, e.level) == (name, level)), level or "event")
+    for activity in ("stopped", "parked"):
+        if spans := drive.spans_of_activity(activity):
+            lanes[activity.capitalize()] = Plot(0, drive.duration_s)
+            lanes[activity.capitalize()].spans(spans, "event")
     if drive.yawns:
         lanes["Yawns"] = Plot(0, drive.duration_s)
         lanes["Yawns"].spans(((yawn.start, yawn.start + yawn.duration) for yawn in drive.yawns), "event")

@@ -176,6 +176,19 @@ class Drive:
         """Time in no finished interval, of which the store knows only the alerts."""
         return 0.0 if self.eyes else max(0.0, self.duration_s - sum(each.duration for each, _ in self.outcomes))
 
+    def spans_of_activity(self, activity: str) -> list[Span]:
+        """Only a replay has any."""
+        ends = [t for t, _ in self.motion[1:]] + [self.duration_s]
+        return [Span(t, end) for (t, now), end in zip(self.motion, ends, strict=False) if now.activity == activity]
+
+    @property
+    def not_moving_s(self) -> float:
+        """Time that the vehicle stood or crawled. Of a stored drive, that within its finished intervals."""
+        if self.motion:
+            ends = [t for t, _ in self.motion[1:]] + [self.duration_s]
+            return sum(end - t for (t, now), end in zip(self.motion, ends, strict=True) if not now.moving)
+        return sum(max(each.duration - each.moving_s, 0.0) for each, _ in self.outcomes if each.moving_s is not None)
+
     @property
     def riskiest(self) -> Forecast | None:
         """The forecast with the highest risk of lapses, if any has one."""

@@ -2,6 +2,7 @@
 
 import jinja2
 
+from alerts.phrases import phrase
 from alerts.report import charts, words
 from alerts.report.drive import Drive
 from alerts.report.excerpts import ExcerptShelf, drawn
@@ -25,7 +26,7 @@ def templates(*packages: str) -> jinja2.Environment:
     environment.filters.update(chance=words.chance, outlook_name=words.outlook_name, times=words.times)
     environment.filters.update(predictor_name=words.predictor_name)
     # The report is in English. The dashboard sets its own `_` and `ticks`, for the parts that both use.
-    environment.globals.update(charts=charts, _=str)
+    environment.globals.update(charts=charts, phrase=phrase, _=str)
     environment.filters["ticks"] = lambda svg: svg
     return environment
 

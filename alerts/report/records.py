@@ -2,11 +2,14 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, WrapValidator, field_validator
 
 from alerts.messages import LEVELS, Level, Message
+from alerts.phrases import Phrase, with_phrases
 
 Amount = Annotated[float, Field(ge=0, lt=1e12)]
+# pydantic would copy a phrase into a plain string, and so drop its id.
+Text = Annotated[str, WrapValidator(lambda text, check: text if isinstance(text, Phrase) else check(text))]
 
 
 class Record(BaseModel, frozen=True, allow_inf_nan=False):
@@ -42,6 +45,7 @@ class Interval(Record, frozen=True):
     yawns: int
     coverage: Amount
     speed_kmh: Amount | None = None
+    moving_s: Amount | None = None
 
     @property
     def end(self) -> float:
@@ -64,7 +68,7 @@ class Forecast(Range, frozen=True):
     weights: dict[str, Amount] = {}
     ahead: list[Step] = []
     warn: bool = False
-    text: str = ""
+    text: Text = ""
     # Drives stored by earlier versions have neither.
     lapse_risk: Annotated[float, Field(ge=0, le=1)] | None = None
     outlook: str | None = None
@@ -74,7 +78,7 @@ class Alert(Record, frozen=True):
     kind: str
     level: Level
     active: bool = True
-    text: str = ""
+    text: Text = ""
     since: Amount = 0.0
     # Drives stored by earlier versions have neither.
     shut_s: Amount | None = None
@@ -119,6 +123,7 @@ class Vehicle(Record, frozen=True):
     headway_s: Amount | None
     moving: bool
     signal: str
+    activity: str = "unknown"
 
 
 class Status(Record, frozen=True):
@@ -132,7 +137,7 @@ class Status(Record, frozen=True):
     drive: int | None = None
     driver: str | None = None
     simulated: bool = False
-    problems: list[str] = []
+    problems: list[Text] = []
     vehicle: Vehicle | None = None
 
 
@@ -144,6 +149,6 @@ def record_of(message: Message) -> Record | None:
     """None for a topic that no page shows, and for a message that breaks the contract."""
     kind = _BY_TOPIC.get(str(message.get("topic")))
     try:
-        return kind.model_validate(message) if kind else None
+        return kind.model_validate(with_phrases(message)) if kind else None
     except ValidationError:
         return None

@@ -7,7 +7,7 @@ from alerts.messages import LEVELS
 from alerts.report.drive import Drive
 from alerts.report.incidents import LOOKED_AWAY, LOW_LIDS, SHUT, Incident, longest_closure
 from alerts.report.monitoring import BLINDNESS, stretches_of, unmonitored_s
-from alerts.report.words import cut_short, kind_name, times
+from alerts.report.words import cut_short, kind_name, length, times
 
 _NOTABLY_UNSEEN, _MOSTLY_UNSEEN = 0.1, 0.5
 _MOST_FLAWS = 4
@@ -34,6 +34,8 @@ def verdict_on(drive: Drive, incidents: Sequence[Incident]) -> Verdict:
         caveats.append(f"The files have {untold} more such {'flaw' if untold == 1 else 'flaws'}.")
     if unseen >= _NOTABLY_UNSEEN and drive.duration_s:
         caveats.append(f"The driver was not monitored for {unseen:.0%} of the time.")
+        if drive.not_moving_s >= 1:
+            caveats.append(f"The vehicle stood or crawled for {length(drive.not_moving_s)}.")
     if wrong := sum(each.wrong for each in incidents):
         caveats.append(f"The driver called {wrong} of the alerts wrong.")
     findings = _findings(incidents)

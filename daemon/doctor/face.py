@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from statistics import median
 
+from alerts.phrases import phrase
 from daemon.doctor.findings import Finding
 from daemon.doctor.sights import Sight
 from vision.frames import Image
@@ -56,7 +57,7 @@ _HIDDEN = {
 
 
 def check_rate(topic: str, fps: float, text: str, cure: str) -> Finding:
-    brief = f"Frames a second: {fps:.0f}"
+    brief = phrase("Frames a second: {n}", n=f"{fps:.0f}")
     if round(fps) >= GOOD_FPS:
         return Finding("ok", topic, text, brief=brief)
     text = f"{text}; blinks need {GOOD_FPS}"
@@ -87,7 +88,7 @@ def _check_place(sights: list[Sight], pictures: int) -> Finding:
         return Finding("warn", "face", f"{text}, but cut off by the picture's edge", AIM, _POINT, "The face is cut off")
     if room < _LEAST_ROOM:
         return Finding("warn", "face", f"{text}, but at the picture's edge", AIM, _POINT, "The face is at the edge")
-    brief = f"Face found in {100 * share:.0f}% of frames"
+    brief = phrase("Face found in {n}% of frames", n=f"{100 * share:.0f}")
     if share >= GOOD_SHARE:
         return Finding("ok", "face", text, brief=brief)
     return Finding("warn", "face", text, AIM, _POINT, brief)
@@ -96,7 +97,7 @@ def _check_place(sights: list[Sight], pictures: int) -> Finding:
 def _check_size(sights: list[Sight]) -> Finding:
     span_px = median(sight.span_px for sight in sights)
     text = f"the eyes span {span_px:.0f} px; {_GOOD_SPAN_PX} or more is good"
-    brief = f"Eye span: {span_px:.0f} pixels"
+    brief = phrase("Eye span: {n} pixels", n=f"{span_px:.0f}")
     if round(span_px) >= _GOOD_SPAN_PX:
         return Finding("ok", "size", text, brief=brief)
     cure = "move the camera closer, or raise camera.width and camera.height"
@@ -111,12 +112,11 @@ def _check_light(sights: list[Sight]) -> Finding:
     burnt_out = median(sight.burnt_out for sight in sights)
     if burnt_out > _MOST_BURNT_OUT:
         text = f"{burnt_out:.0%} of the area around the eyes is pure white"
-        return Finding(
-            "warn", "light", text, _LESS_LIGHT, _TOO_BRIGHT, f"Glare around the eyes: {100 * burnt_out:.0f}%"
-        )
+        brief = phrase("Glare around the eyes: {n}%", n=f"{100 * burnt_out:.0f}")
+        return Finding("warn", "light", text, _LESS_LIGHT, _TOO_BRIGHT, brief)
     brightness = median(sight.brightness for sight in sights)
     text = f"brightness around the eyes is {brightness:.0f} of 255; {_GOOD_BRIGHTNESS} or more is good"
-    brief = f"Brightness: {brightness:.0f} of 255"
+    brief = phrase("Brightness: {n} of 255", n=f"{brightness:.0f}")
     if round(brightness) >= _GOOD_BRIGHTNESS:
         return Finding("ok", "light", text, brief=brief)
     return Finding("warn", "light", text, _MORE_LIGHT, _TOO_DARK, brief)
@@ -126,7 +126,8 @@ def _check_angle(faces: list[Face]) -> Finding:
     yaw_deg, pitch_deg = median(face.yaw_deg for face in faces), median(face.pitch_deg for face in faces)
     height = "above" if pitch_deg > 0 else "below"
     text = f"seen from {abs(yaw_deg):.0f} degrees to the side and {abs(pitch_deg):.0f} {height}"
-    brief = f"Camera {abs(yaw_deg):.0f}° to the side, {abs(pitch_deg):.0f}° {'above' if pitch_deg > 0 else 'below'}"
+    place = "Camera {n}° to the side, {m}° above" if pitch_deg > 0 else "Camera {n}° to the side, {m}° below"
+    brief = phrase(place, n=f"{abs(yaw_deg):.0f}", m=f"{abs(pitch_deg):.0f}")
     if round(max(abs(yaw_deg), abs(pitch_deg))) <= _MOST_ANGLE_DEG:
         return Finding("ok", "angle", text, brief=brief)
     cure = (

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from alerts.phrases import phrase
 from daemon.doctor.findings import Finding
 from vision.frames import Image
 from vision.settings import CameraSettings
@@ -50,7 +51,7 @@ class Upright:
         # The picture is turned first, and then mirrored.
         rotate_deg = (self._camera.rotate_deg + 90 * (-turns if self._camera.mirrored else turns)) % 360
         how, cure = "upside down" if turns == 2 else "on its side", f"set camera.rotate_deg to {rotate_deg}"
-        advice = f"Set camera.rotate_deg to {rotate_deg}"
+        advice = phrase("Set camera.rotate_deg to {n}", n=str(rotate_deg))
         return [Finding("FAIL", "angle", f"the picture is {how}", cure, advice, "The picture is not upright")]
 
     def _turns(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from alerts.controls import Controls
+from alerts.phrases import phrase
 from alerts.policy import Policy
 from daemon.vehicle.state import VehicleState
 from vision.driver import DriverState
@@ -47,7 +48,8 @@ class FrameRate:
         # The margin is for a camera at exactly the limit, whose stamps jitter.
         if span_s < _SLOW_OVER_S / 2 or (len(self._frame_ts) - 1) / span_s >= 0.95 * _LEAST_FPS:
             return None
-        return f"Under {_LEAST_FPS:.0f} frames a second, so blinks are missed. Check the light and the camera."
+        too_slow = "Under {n} frames a second, so blinks are missed. Check the light and the camera."
+        return phrase(too_slow, n=f"{_LEAST_FPS:.0f}")
 
 
 def status_fields(

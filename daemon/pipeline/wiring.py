@@ -9,6 +9,7 @@ from alerts.controls import Outcome
 from alerts.evidence import UNRECORDED
 from alerts.guard import Guard
 from alerts.messages import Message, Stamper
+from alerts.phrases import phrases_field
 from alerts.policy import Policy
 from daemon.config import Config
 from daemon.failures import Failures
@@ -30,6 +31,7 @@ from vision.observation import Observation
 _STALE_S = 0.6
 _SLACK_S = 1e-6
 _NO_VEHICLE = VehicleState()
+_WITH_SENTENCES = ("alert", "forecast", "status", "aim")
 
 
 class Pipeline:
@@ -129,6 +131,8 @@ class Pipeline:
 
     def publish(self, topic: str, fields: Mapping[str, Any]) -> None:
         message = self._stamper.stamp(topic, self._t, fields)
+        if topic in _WITH_SENTENCES:
+            message |= phrases_field(message)
         if self._keeper and topic == "alert":
             self._keeper.add_alert(message)
         self._emit(message)
@@ -300,9 +304,10 @@ class Pipeline:
             forecast = self.fatigue.forecast
             problems.append(self.fatigue.problem)
         with self._contained("vehicle signal"):
-            # Each problem of a lost signal says that the vehicle counts as moving.
-            is_held = self._motion.lost_standing and not self._motion.moving
-            problems.append(self._vehicle.problem if self._vehicle and not is_held else None)
+            if self._vehicle:
+                # The warning of a lost signal says that the vehicle counts as moving, which is not yet so.
+                is_held = self._motion.lost_standing and not self._motion.moving
+                problems.append(self._vehicle.source_problem if is_held else self._vehicle.problem)
         fields = status_fields(
             policy=self._policy,
             calibrating=self.driver.calibration.calibrating,

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from alerts.messages import Message, to_json
+from alerts.phrases import phrase
 from daemon.errors import UserError
 from daemon.store import cab, database, names
 from daemon.store.backlog import Backlog, Incident
@@ -40,6 +41,7 @@ _PRUNE_PAUSE_S = 0.2
 _STALL_S = 5.0
 # While the disk takes nothing, so many drives wait for it.
 _MOST_DRIVES = 8
+_SET_ASIDE = "The database was corrupt: it is set aside as {path}, and a new one is in use"
 
 
 @dataclasses.dataclass(eq=False)
@@ -113,7 +115,7 @@ class Recorder:
     def problem(self) -> str | None:
         since = self._writing_since
         if since is not None and time.monotonic() - since >= _STALL_S:
-            return f"Nothing is being stored: the disk that holds {self._path} does not answer"
+            return phrase("Nothing is being stored: the disk that holds {path} does not answer", path=str(self._path))
         return self._failure or self._set_aside
 
     def record(self, message: Message) -> None:
@@ -278,7 +280,7 @@ class Recorder:
         # Whatever it is, this thread must live to report it and to try again.
         except Exception as error:
             self._writer.close()
-            failure = f"Nothing is being stored in {self._path}: {_explain(error, self._path.parent)}"
+            failure = _explain(error, self._path)
             if failure != self._failure:
                 log.warning("%s", failure)
             self._failure = failure
@@ -301,7 +303,7 @@ class Recorder:
                     raise
         aside = self._writer.set_aside()
         self._found_damage = False
-        self._set_aside = f"The database was corrupt: it is set aside as {aside}, and a new one is in use"
+        self._set_aside = phrase(_SET_ASIDE, path=str(aside))
         log.warning("%s", self._set_aside)
         return self._writer.write(drive.unwritten, drive.started, drive.duration_s)
 
@@ -315,16 +317,22 @@ def _start_time(message: Message) -> str:
         return str(message["time"])
 
 
-def _explain(error: Exception, state_dir: Path) -> str:
+def _explain(error: Exception, path: Path) -> str:
     """SQLite's own words for a full or read-only disk are often just 'disk I/O error' or 'unable to open'."""
-    if isinstance(error, database.NewerFormatError):
-        return f"{error}, and is left untouched"
+    is_newer = isinstance(error, database.NewerFormatError)
+    if not is_newer and (cause := _disk_fault(path.parent)):
+        return phrase(cause, path=str(path))
+    detail = f"{error}, and is left untouched" if is_newer else database.cause_of(error)
+    return phrase("Nothing is being stored in {path}: {detail}", path=str(path), detail=detail)
+
+
+def _disk_fault(state_dir: Path) -> str | None:
     with contextlib.suppress(OSError):
         disk = os.statvfs(state_dir)
         if disk.f_flag & os.ST_RDONLY:
-            return "the disk is read-only"
+            return "Nothing is being stored in {path}: the disk is read-only"
         if disk.f_blocks and disk.f_bavail * disk.f_frsize < 65536:
-            return "the disk is full"
+            return "Nothing is being stored in {path}: the disk is full"
         if not os.access(state_dir, os.W_OK):
-            return "this user may not write there"
-    return database.cause_of(error)
+            return "Nothing is being stored in {path}: this user may not write there"
+    return None

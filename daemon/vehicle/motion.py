@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from daemon.vehicle.readings import Speed, SpeedKind
-from daemon.vehicle.state import PARKED_AFTER_S
+from daemon.vehicle.state import PARKED_AFTER_S, Activity
 
 # The best kind first, each with the period assumed until its own is seen. OBD-II loggers poll many values in turn.
 _FIRST_PERIOD_S: dict[SpeedKind, float] = {"dbc": 1.0, "j1939": 1.0, "gps": 2.0, "obd": 8.0}
@@ -100,6 +100,12 @@ class Motion:
     def ever_heard(self) -> bool:
         return bool(self._senders)
 
+    def activity(self, t: float) -> Activity:
+        """As of the latest step with a speed."""
+        if self._stood_since > t:
+            return "driving"
+        return "parked" if t - self._stood_since >= PARKED_AFTER_S else "stopped"
+
     def add(self, t: float, speed: Speed) -> None:
         if speed.doubtful and speed.kmh < self._moving_kmh:
             return
@@ -117,7 +123,7 @@ class Motion:
         if not self._senders:
             return Movement(None, True, True)
         senders = [sender for sender in self._senders.values() if sender.fresh(t) and not sender.stuck]
-        is_parked = t - self._stood_since >= PARKED_AFTER_S
+        is_parked = self.activity(t) == "parked"
         if self._stood_since <= t and not any(sender.surely_turning(is_parked) for sender in senders):
             # A receiver's first fixes after a gap are its worst, so a speed in them shows neither motion nor rest.
             self._is_lost = (self._is_lost or not senders) and all(sender.turning for sender in senders)

@@ -76,6 +76,7 @@ class Vehicle:
             rolling=rolling,
             utc_s=self._fix_utc_s + t - self._fix_t if t - self._fix_t <= _FIX_HOLDS_S else None,
             fastest_kmh=self._motion.fastest_kmh,
+            activity="unknown" if speed_kmh is None else self._motion.activity(t),
         )
         return self._state
 
@@ -104,11 +105,14 @@ class Vehicle:
         }
 
     @property
+    def source_problem(self) -> str | None:
+        return next(filter(None, (source.problem for source in self._sources)), None)
+
+    @property
     def problem(self) -> str | None:
         """A sentence on what is degraded, the root cause first."""
-        for source in self._sources:
-            if problem := source.problem:
-                return problem
+        if problem := self.source_problem:
+            return problem
         if self._state.signal == "stale" and self._motion.ever_heard:
             return "The speed signal is lost, so the vehicle counts as moving"
         if self._t < _GRACE_S:

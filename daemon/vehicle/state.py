@@ -23,9 +23,8 @@ class VehicleState:
     rolling: bool = True  # false only on evidence that the wheels stand still; a crawl is rolling but not moving
     utc_s: float | None = None  # Unix time, while a GPS fix is valid
     fastest_kmh: float | None = None  # of any source
-    # `Stops` adds these two.
     activity: Activity = "unknown"
-    lost_standing: bool = False  # the signal is lost, and the vehicle stood when it went
+    lost_standing: bool = False  # set by `Stops`: the signal is lost, and the vehicle stood when it went
 
     @property
     def at_most_kmh(self) -> float | None:

@@ -1,9 +1,9 @@
-"""The one model of what the vehicle is doing, which the alarms, the break timer and set-up go by. Pure."""
+"""What the vehicle is doing, also while its signal is lost. Alarms, breaks, set-up and reports go by this. Pure."""
 
 import math
 from dataclasses import replace
 
-from daemon.vehicle.state import PARKED_AFTER_S, Activity, VehicleState
+from daemon.vehicle.state import Activity, VehicleState
 
 # A vehicle that stood as its signal went stays so for this long. It is not for good, as a receiver that fails in the
 # depot must not silence the whole day.
@@ -12,18 +12,15 @@ _STANDS_UNSEEN_S: dict[Activity, float] = {"stopped": 10.0, "parked": 60.0}
 
 class Stops:
     def __init__(self) -> None:
-        self._stood_since = math.inf
         self._stood: Activity | None = None  # at the latest reading
         self._standing_t = self._t = -math.inf  # the first is when it last surely stood
 
     def update(self, t: float, sensed: VehicleState, driver_sleeps: bool) -> VehicleState:
         """`sensed` is what the sources say by themselves."""
         if sensed.signal == "ok":
-            stands = not (sensed.moving or sensed.rolling)
-            self._stood_since = min(self._stood_since, t) if stands else math.inf
-            self._stood = "parked" if t - self._stood_since >= PARKED_AFTER_S else "stopped" if stands else None
+            self._stood = sensed.activity if sensed.activity in _STANDS_UNSEEN_S else None
             self._standing_t = self._t = t
-            return replace(sensed, activity=self._stood or "driving")
+            return sensed
         # A driver who has slept ever since has not driven off.
         if driver_sleeps and self._standing_t == self._t:
             self._standing_t = t

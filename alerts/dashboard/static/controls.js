@@ -84,7 +84,7 @@ export function show(controls) {
     driver = name;
     each('[data-do="rename"]', (button) => { button.hidden = !driver; });
     showDrivers();
-    loadDrivers();
+    if ($("drivers").offsetParent) loadDrivers();
   }
 }
 

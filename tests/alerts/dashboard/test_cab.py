@@ -213,3 +213,18 @@ def test_a_shift_in_the_cab(cab, capfd, tmp_path):
     report = cab.page.frame_locator("#report")
     expect(report.locator("#checks")).to_contain_text("It is not counted")
     expect(report.locator("#incidents details[open]").first.get_by_role("img", name="Eye aspect ratio")).to_be_visible()
+
+
+def test_the_check_passes_soon_after_a_real_closure_though_its_rapid_alarm_comes_early(cab):
+    page = cab.page
+    cab.camera.frames = streams.driver(lids=0.0)
+    cab.monitor.hear("alert", kind="microsleep", active=True)
+    cab.camera.frames = streams.driver()
+    cab.monitor.hear("status", alerts=[])
+    page.tap("#to-setup")
+    page.tap("#start")
+    expect(page.locator("#instruction")).to_have_text("Shut your eyes for 3 s")
+    cab.camera.frames = streams.driver(lids=0.0)
+    cab.monitor.hear("alert", kind="microsleep", level="critical", test=True)
+    cab.camera.frames = streams.driver()
+    expect(page.locator("#instruction")).to_have_text("Shut eyes were detected")

@@ -1,26 +1,35 @@
 """The catalogues, and that nothing a driver hears or sees is missing from them."""
 
 import gettext
+import json
 import re
 import shutil
 import subprocess
 
 import pytest
 
+from alerts.buzzer.sounder import Sounder
 from alerts.closures import CLOSURE_KINDS
+from alerts.dashboard.records import live_status
 from alerts.dashboard.view import view_of
 from alerts.language import LANGUAGES, Language, po, spoken_texts
 from alerts.language.translation import CATALOGUES
-from alerts.messages import LEVELS
+from alerts.messages import LEVELS, to_json
 from alerts.mistakes import config_problem
+from alerts.phrases import phrase, phrases_field, with_phrases
 from alerts.policy import PRIORITY
 from alerts.report import charts
 from alerts.report.drive import Drive
 from alerts.report.eyes import EyeLog
 from alerts.report.records import Sample, Status
 from alerts.report.words import kind_name, outlook_name, predictor_name
+from daemon.config import Config
+from simulation.playback import messages_of
 from tests.alerts.language import texts
 from tests.alerts.report.story import alert, forecast, long_drive, status, vehicle
+from tests.daemon.store.drives import recorder
+from tests.forecast.lapses.eyes import openness
+from vision.observation import Observation
 
 OTHERS = [code for code in LANGUAGES if code != "en"]
 SHOWN = [*texts.sentences([*texts.SPOKEN, *texts.SHOWN, "daemon/pipeline/status.py"]), *texts.page_texts()]
@@ -33,7 +42,9 @@ def view(code, *alerts, **fields):
 @pytest.mark.parametrize("code", LANGUAGES)
 def test_every_sentence_for_a_driver_is_translated(code):
     assert len(SHOWN) > 100
-    assert [text for text in SHOWN if not Language(code).knows(text)] == []
+    values = dict.fromkeys(("n", "m", "span", "path", "detail"), "3")
+    assert set(SHOWN) - {each.english for each in po.read(CATALOGUES / "lidwatch.pot")} == set()
+    assert [id for id in SHOWN if not Language(code).knows(phrase(id, **values))] == []
 
 
 def test_all_that_a_critical_alert_shows_or_says_is_marked_for_translators_as_an_order():
@@ -68,13 +79,13 @@ def test_the_names_and_legends_of_the_details_are_translated():
 
 
 def test_a_new_sentence_would_be_noticed():
-    source = 'def f():\n    """A docstring."""\n    return Call("warning", f"{\'Stop\' if a else \'Go\'} in {span(x)}")'
-    assert texts.sentences_in(source) == ["Stop in 15 min", "Stop in 24 s", "Go in 15 min", "Go in 24 s"]
+    source = 'def f():\n    """A docstring."""\n    return Call("warning", f"Stop in {span(x)}")'
+    assert texts.sentences_in(source) == ["Stop in <>"]
     assert not Language("de").knows("Stop in 15 min")
 
 
 def test_every_fixed_alert_is_rendered_ahead():
-    assert {text for text in texts.sentences(texts.SPOKEN) if not re.search(r"\d", text)} == set(spoken_texts())
+    assert {text for text in texts.sentences(texts.SPOKEN) if "{" not in text} == set(spoken_texts())
 
 
 @pytest.mark.parametrize("code", OTHERS)
@@ -83,7 +94,7 @@ def test_a_catalogue_is_whole_keeps_its_numbers_and_says_who_made_it(code):
     assert [each.english for each in entries] == [each.english for each in po.read(CATALOGUES / "lidwatch.pot")]
     for english, translation, _ in entries:
         assert translation
-        assert re.findall(r"\{.*?\}", translation) == re.findall(r"\{.*?\}", english)
+        assert sorted(re.findall(r"\{.*?\}", translation)) == sorted(re.findall(r"\{.*?\}", english))
     assert [each.comments for each in entries] == [each.comments for each in po.read(CATALOGUES / "lidwatch.pot")]
     assert "X-Machine-Translated: yes" in (CATALOGUES / f"{code}.po").read_text()
 
@@ -106,7 +117,7 @@ def test_a_fuzzy_translation_is_not_used(tmp_path):
     assert [each[:2] for each in po.read(tmp_path / "x.po")] == [("A", ""), ("C", '"D"')]
 
 
-def test_numbers_and_units_are_carried_over():
+def test_a_stored_sentence_that_has_no_id_keeps_its_numbers_and_units():
     assert Language("de").show("Take a break within 15 min") == "In spätestens 15 min Pause machen"
     assert Language("de").say("Take a break within 15 min") == "In spätestens 15 Minuten Pause machen"
     assert Language("en").say("Take a break within 24 s") == "Take a break within 24 seconds"
@@ -139,3 +150,40 @@ def test_the_rest_of_the_view_is_translated():
     assert [each.split(":")[0] for each in shown.problems] == ["Die Einstellungen sind fehlerhaft", "Wartung nötig"]
     warned = forecast(0, rise=50, warn=True, text="Take a break within 15 min")
     assert view("de", alert(1, "fatigue_forecast", "warning", warned["text"]), forecast=warned).outlook == "Prognose"
+
+
+def sent(fields):
+    """As a subscriber gets it."""
+    return json.loads(json.dumps(fields | phrases_field(fields)))
+
+
+def test_a_sentence_is_translated_by_its_id_whatever_its_english_says():
+    reworded = {"id": "Take a break within {span}", "values": {"span": "7.5 min"}}
+    fields = status(alert(1, "fatigue_forecast", "warning", "Rest soon")) | {"phrases": {"Rest soon": reworded}}
+    assert view_of(live_status(fields), "km/h", Language("de")).text == "In spätestens 7,5 min Pause machen"
+    sounder = Sounder(0.0, 60.0)
+    sounder.hear(fields, 5.0)
+    assert [Language("de").say(each.text) for each in sounder.take_words()] == [
+        "In spätestens 7,5 Minuten Pause machen"
+    ]
+
+
+@pytest.mark.parametrize("odd", [7, {"id": "Take a break within {span}", "values": {}}, {"id": "New", "values": {}}])
+def test_an_id_that_cannot_be_used_leaves_the_english(odd):
+    assert Language("de").show(with_phrases({"text": "Rest", "phrases": {"Rest": odd}})["text"]) == "Rest"
+
+
+@pytest.mark.parametrize(("code", "start"), [("de", "Nichts wird in "), ("zh", "未保存任何数据到 ")])
+def test_a_storage_fault_is_translated_with_its_path_as_it_is(tmp_path, code, start):
+    (state := tmp_path / "1.5 s {n}").write_text("not a folder")
+    with recorder(state) as recording:
+        fields = sent(status(problems=[recording.problem]))
+    (shown,) = view_of(live_status(fields), "km/h", Language(code)).problems
+    assert shown.startswith(f"{start}{state}/lidwatch.db")
+
+
+def test_the_monitor_sends_the_id_of_each_sentence_that_holds_a_number():
+    seen = (Observation(n / 5, 0.05 + 0.25 * openness(n / 5)) for n in range(150))
+    messages = [json.loads(to_json(each)) for each in messages_of(seen, Config())]
+    (problem,) = with_phrases([each for each in messages if each["topic"] == "status"][-1])["problems"]
+    assert (problem.id[:25], problem.values) == ("Under {n} frames a second", {"n": "10"})

@@ -1,7 +1,6 @@
 """Finds the sentences for a driver in the source, so that a new one cannot go untranslated."""
 
 import ast
-import itertools
 import re
 from pathlib import Path
 
@@ -12,25 +11,12 @@ SHOWN = [f"alerts/dashboard/{name}.py" for name in ("view", "check", "setup", "c
 SHOWN += ["daemon/doctor/face.py", "daemon/doctor/upright.py"]
 
 
-def _examples(node):
-    """Each form that an expression in a sentence can take."""
-    match node:
-        case ast.Constant(value=str(text)):
-            return [text]
-        case ast.JoinedStr(values=parts):
-            return ["".join(each) for each in itertools.product(*map(_examples, parts))]
-        case ast.FormattedValue(value=value):
-            return _examples(value)
-        case ast.IfExp(body=one, orelse=other):
-            return _examples(one) + _examples(other)
-        case ast.BinOp(left=ast.Constant(value=str(ending)), op=ast.Mult()):
-            return ["", ending]
-    return ["15 min", "24 s"] if re.search("span(?!_px)", ast.unparse(node)) else ["3"]
-
-
 def _strings(node):
-    if isinstance(node, ast.Constant | ast.JoinedStr):
-        yield from _examples(node)
+    """A sentence that is built with an f-string has no id, and is given with `<>` for its values."""
+    if isinstance(node, ast.Constant):
+        yield from [node.value] if isinstance(node.value, str) else []
+    elif isinstance(node, ast.JoinedStr):
+        yield "".join(part.value if isinstance(part, ast.Constant) else "<>" for part in node.values)
     elif not isinstance(node, ast.Raise) and not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         for child in ast.iter_child_nodes(node):
             yield from _strings(child)
@@ -48,5 +34,4 @@ def sentences(paths):
 def page_texts():
     templates = [*(ROOT / "alerts/dashboard/templates").iterdir(), ROOT / "alerts/report/templates/parts.html"]
     templates.append(ROOT / "alerts/_site/templates/sign_in.html")
-    texts = re.findall(r'\b_\("([^"]+)"', "".join(each.read_text() for each in templates))
-    return [re.sub(r"%[.\d]*[dfg]", "3", text) for text in texts]
+    return re.findall(r'\b_\((?:phrase\()?"([^"]+)"', "".join(each.read_text() for each in templates))

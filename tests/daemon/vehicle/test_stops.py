@@ -2,6 +2,8 @@
 
 import pytest
 
+from alerts.report.drive import Drive
+from alerts.report.page import render
 from daemon.config import Config
 from simulation.playback import messages_of, raised
 from tests.daemon.vehicle.rig import nmea
@@ -84,3 +86,12 @@ def test_driving_between_two_stops_is_no_break(tmp_path):
     spells = [(65, 50, 50), (70, 0, 0), (20, 50, 50), (70, 0, 0), (15, 50, 50)]
     last = statuses(play(tmp_path, spells, break_due_min=1, break_min=2))[-1]
     assert ([each["kind"] for each in last["alerts"]], last["driving_s"] > 90) == (["break_due"], True)
+
+
+def test_a_report_shows_when_the_vehicle_was_stopped_and_parked(tmp_path):
+    drive = Drive.of(play(tmp_path, [*PARKS, (20, 0, NO_FIX), (10, 0, 0)]))
+    lasted_s = [sum(end - start for start, end in drive.spans_of_activity(each)) for each in ("stopped", "parked")]
+    assert lasted_s == [pytest.approx(60, abs=1), pytest.approx(38, abs=2)]
+    page = render(drive, "Drive", [], "km/h").decode()
+    assert "<span>Parked</span>" in page
+    assert "The vehicle stood or crawled for 1 min 3" in page
