@@ -137,3 +137,8 @@ fleet:
   database: null          # an SQLite file, or postgresql://USER:PASSWORD@HOST/NAME; null is ~/.local/state/lidwatch/fleet.db
   keep_days: 90.0         # records are deleted this long after they came, but for open incidents (1 to 3650)
   webhook: null           # an https:// or http:// address that is told of each fresh critical incident
+  notify: []              # Apprise addresses for chat or e-mail, such as discord://ID/TOKEN (up to 20)
+  vehicles: []            # the ids that are expected, so that one that has never connected is listed
+  fault_min: 15.0         # a fault needs a call once it has lasted so many minutes outside stops
+  silent_days: 3.0        # and a vehicle once it has been silent for so many days
+  public_name: null       # the page's name behind a reverse proxy, such as fleet.example.com

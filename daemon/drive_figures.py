@@ -31,3 +31,15 @@ def figures_of(drive: Drive, incidents: Sequence[Incident]) -> DriveFigures:
         longest_closure_is=longest.known if longest else None,
         unmonitored_s=round(unmonitored_s(stretches_of(drive, incidents)), 1),
     )
+
+
+class IncidentCounts(NamedTuple):
+    """As the office counts them. `critical` and `warnings` above count each closure or look apart."""
+
+    incidents: int
+    critical_incidents: int
+
+
+def counts_of(drive: Drive) -> IncidentCounts:
+    levels = [each.worst.level for each in drive.incidents if each.is_counted]
+    return IncidentCounts(len(levels), levels.count("critical"))

@@ -37,6 +37,7 @@ def guarded_site(
     cab_needs_token: bool,
     framed_by: Literal["self", "none"],
     second_token: str | None = None,
+    public_name: str | None = None,
 ) -> web.Application:
     """It has no pages yet. A header that a page sets for itself stands."""
     headers = {
@@ -55,7 +56,7 @@ def guarded_site(
         return web.Response(text="\n".join(styles), content_type="text/css")
 
     sign_in_page = templates.get_template("sign_in.html")
-    access = Access(settings.host, settings.token, sign_in_page, cab_needs_token, second_token)
+    access = Access(settings.host, settings.token, sign_in_page, cab_needs_token, second_token, public_name)
     site = web.Application(middlewares=[access.check])
     site.on_response_prepare.append(add_headers)
     site.add_routes([web.get("/static/charts.css", chart_styles), web.static("/static", static)])

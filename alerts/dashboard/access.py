@@ -48,11 +48,13 @@ class Access:
         sign_in_page: Template,
         cab_needs_token: bool = False,
         second_token: str | None = None,
+        public_name: str | None = None,
     ) -> None:
+        """`public_name` is the name under which a reverse proxy serves it."""
         self._cab_needs_token = cab_needs_token
         self._digests = [_digest(each) for each in (token, second_token) if each]
         own = socket.gethostname().lower()
-        self._names = {"localhost", host.lower(), own, f"{own.partition('.')[0]}.local"}
+        self._names = {"localhost", host.lower(), own, f"{own.partition('.')[0]}.local", (public_name or host).lower()}
         self._sign_in_page = sign_in_page
 
     @web.middleware
@@ -69,7 +71,8 @@ class Access:
                 return self._ask_for_token("That token is wrong.")
             # The redirect takes the token out of the address bar.
             response = web.Response(status=303, headers={"Location": "/"})
-            response.set_cookie(_COOKIE, digest, max_age=_COOKIE_S, httponly=True, samesite="Lax")
+            is_tls = request.headers.get("X-Forwarded-Proto") == "https"
+            response.set_cookie(_COOKIE, digest, max_age=_COOKIE_S, httponly=True, samesite="Lax", secure=is_tls)
             return response
         if self._matches(request.cookies.get(_COOKIE, "")) or self._is_the_cab(request, host):
             return await handler(request)

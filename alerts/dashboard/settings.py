@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, field_validator
 from alerts.report.words import SpeedUnit
 
 MIN_TOKEN_CHARS = 16
+_PLACEHOLDER = "paste 16 or more characters"
 
 
 class DashboardSettings(BaseModel, extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True):
@@ -23,6 +24,8 @@ class DashboardSettings(BaseModel, extra="forbid", frozen=True, allow_inf_nan=Fa
     def _hard_to_guess(cls, token: object) -> object:
         if token is not None and not isinstance(token, str):
             raise ValueError("put it in quotes")
+        if token is not None and token.strip().lower() == _PLACEHOLDER:
+            raise ValueError("that is the manual's example; make one with 'openssl rand -hex 12'")
         if token is not None and not MIN_TOKEN_CHARS <= len(token.strip()) <= 200:
             raise ValueError(
                 f"it should have {MIN_TOKEN_CHARS} to 200 characters; make one with 'openssl rand -hex 12'"

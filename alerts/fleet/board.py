@@ -3,47 +3,26 @@
 import heapq
 import math
 import threading
+import time
 from collections import Counter, deque
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
-from alerts.fleet.standing import Group, Reported, Standing, read_status, standing_of
+from alerts.fleet.faults import SHARED_ID, Fault, FaultTimer
+from alerts.fleet.records import happened_at
+from alerts.fleet.settings import FleetSettings
+from alerts.fleet.standing import Group, Reported, read_status
+from alerts.fleet.vehicle import Alarmed as Alarmed
+from alerts.fleet.vehicle import Vehicle as Vehicle
 
 MAX_VEHICLES = 50_000
 PAGE_ROWS = 100
 _MOST_ID_CHARS = 200
-# An alarm can be over between two looks at the page.
-_ALARM_SHOWN_S = 900.0
 _TOPICS = frozenset(("connection", "status"))
 
-
-@dataclass(slots=True)
-class Vehicle:
-    id: str
-    standing: Standing
-    online: bool | None = None
-    status: Reported | None = None
-    heard_at: float = -math.inf
-    # A status that the broker had kept is of unknown age.
-    heard_live: bool = False
-    status_predates_connection: bool = False
-    alarm: str | None = None
-    alarm_at: float = -math.inf
-    # When time alone changes its standing.
-    review_at: float = math.inf
-    # The topics that are only remembered, and that the broker has not given on this connection.
-    unconfirmed: frozenset[str] = frozenset()
-    # From a status with a critical alert until one without, or until the vehicle is lost.
-    alarmed: "Alarmed | None" = None
-
-
-class Alarmed(NamedTuple):
-    """A status with a critical alert. `heard_at` is None for one of unknown age. `lost` says that none came after."""
-
-    vehicle_id: str
-    status: Reported
-    heard_at: float | None
-    lost: bool = False
+# Whether a driver's name was erased after this Unix time, or at all if the time is not known.
+IsErased = Callable[[str, float | None], bool]
 
 
 class View(NamedTuple):
@@ -58,33 +37,71 @@ class View(NamedTuple):
 
 
 class Board:
-    """One thread may write while another reads."""
+    """One thread may write while another reads. `lead_s` gives Unix time less the board's."""
 
-    def __init__(self, overdue_s: float) -> None:
-        self._overdue_s = overdue_s
+    def __init__(
+        self,
+        overdue_s: float,
+        settings: FleetSettings | None = None,
+        lead_s: Callable[[], float] = lambda: time.time() - time.monotonic(),
+    ) -> None:
+        self._overdue_s, self._settings, self._lead_s = overdue_s, settings or FleetSettings(), lead_s
+        self.expected = self._settings.vehicles
         self._lock = threading.Lock()
-        self._vehicles: dict[str, Vehicle] = {}
+        self._vehicles = {name: Vehicle(name, review_at=-math.inf, has_never_connected=True) for name in self.expected}
         self._trouble: str | None = "Connecting to the broker"
         self._is_full = False
         self._changed: set[str] = set()
         self._alarms: deque[Alarmed] = deque(maxlen=MAX_VEHICLES)
+        self._is_erased: IsErased = lambda _name, _at: False
+        self._listening_since: float | None = None
 
     def connected(self) -> None:
         """No vehicle counts as connected until the broker says so again. One that it has forgotten stays listed."""
         with self._lock:
-            self._trouble, self._is_full = None, False
+            self._trouble, self._is_full, self._listening_since = None, False, None
             for vehicle in self._vehicles.values():
                 vehicle.online, vehicle.unconfirmed = vehicle.online and None, _TOPICS
                 vehicle.status_predates_connection, vehicle.review_at = False, -math.inf
 
-    def recall(self, vehicle_id: str, online: bool | None, status: Reported | None, heard_at: float | None) -> None:
-        """Add a vehicle as it was last known. `heard_at` is None if its status was of unknown age."""
+    def recall(
+        self,
+        vehicle_id: str,
+        online: bool | None,
+        status: Reported | None,
+        heard_at: float | None,
+        first_seen_at: float = -math.inf,
+        lost_during: str | None = None,
+        timer: FaultTimer | None = None,
+    ) -> None:
+        """Add a vehicle as it was last known. `heard_at` is None if its status was not heard live."""
+        vehicle = Vehicle(vehicle_id, online=online and None, status=status, lost_during=lost_during)
+        vehicle.heard_at, vehicle.heard_live = first_seen_at if heard_at is None else heard_at, heard_at is not None
+        vehicle.sent_at = self._sent_at(status, vehicle.heard_at) if heard_at is None else heard_at
+        vehicle.unconfirmed, vehicle.review_at, vehicle.timer = _TOPICS, -math.inf, timer or FaultTimer()
+        vehicle.has_never_connected = online is None and status is None
+        if status and status.alarms and not lost_during:
+            vehicle.alarmed = Alarmed(vehicle_id, status, heard_at)
         with self._lock:
-            vehicle = Vehicle(vehicle_id, standing_of(None, None, False, False), online and None, status)
-            vehicle.heard_at, vehicle.heard_live = -math.inf if heard_at is None else heard_at, heard_at is not None
-            vehicle.unconfirmed, vehicle.review_at = _TOPICS, -math.inf
-            if len(self._vehicles) < MAX_VEHICLES:
-                self._vehicles.setdefault(vehicle_id, vehicle)
+            if known := self._vehicles.get(vehicle_id):
+                self._vehicles[vehicle_id] = vehicle if known.has_never_connected else known
+            elif len(self._vehicles) < MAX_VEHICLES and not vehicle.has_never_connected:
+                self._vehicles[vehicle_id] = vehicle
+
+    def note_alarms(self, alarms: Mapping[str, tuple[str, float]]) -> None:
+        """The kind and the end of each vehicle's latest stored alarm."""
+        with self._lock:
+            for name, (kind, at) in alarms.items():
+                if (vehicle := self._vehicles.get(name)) and at > vehicle.alarm_at + 1:
+                    vehicle.alarm, vehicle.alarm_at, vehicle.review_at = kind, at, -math.inf
+
+    def hide_drivers(self, is_erased: IsErased) -> None:
+        """The broker keeps a status for good, with its driver's name."""
+        with self._lock:
+            if is_erased != self._is_erased:
+                self._is_erased = is_erased
+                for vehicle in self._vehicles.values():
+                    self._hide_driver(vehicle)
 
     def lost(self, why: str) -> None:
         self._trouble = why
@@ -98,18 +115,24 @@ class Board:
                 if len(self._vehicles) >= MAX_VEHICLES:
                     self._is_full = True
                     return
-                vehicle = self._vehicles[vehicle_id] = Vehicle(vehicle_id, standing_of(None, None, False, False))
+                vehicle = self._vehicles[vehicle_id] = Vehicle(vehicle_id)
             if topic == "status":
                 self._hear_status(vehicle, status, now, retained)
             else:
-                vehicle.status_predates_connection |= vehicle.online is False and not retained
-                vehicle.online = payload == b"online" if payload else None
+                vehicle.hear_connection(payload, now, retained)
             vehicle.unconfirmed -= {topic}
             self._changed.add(vehicle_id)
-            if vehicle.online is None and vehicle.status is None:
+            vehicle.has_never_connected = vehicle.online is None and vehicle.status is None
+            if vehicle.has_never_connected and vehicle_id not in self.expected:
                 del self._vehicles[vehicle_id]
             else:
                 self._review(vehicle, now)
+
+    def faults(self, now: float) -> list[Fault]:
+        """Those that have lasted long enough to need a call. There are none while the office itself is cut off."""
+        with self._lock:
+            vehicles = self._current(now)
+            return [] if self._trouble else [fault for each in vehicles for fault in self._faults_of(each, now)]
 
     def missing(self) -> list[tuple[str, str]]:
         """Each known vehicle with each of its topics that has not come on this connection."""
@@ -152,21 +175,42 @@ class Board:
             return View(shown, counts, len(vehicles), page, self._trouble, self._is_full)
 
     def _hear_status(self, vehicle: Vehicle, status: Reported | None, now: float, retained: bool) -> None:
-        # An alarm counts from when it was last known to sound, which a kept or outdated status does not tell.
-        ending = vehicle.status if vehicle.standing.group == "critical" and not retained else None
-        if alarm := (status and not retained and status.alarm) or (ending and ending.alarm):
-            vehicle.alarm, vehicle.alarm_at = alarm, now
-        is_known = retained and vehicle.heard_live and status and vehicle.status and status.time == vehicle.status.time
-        if not (is_known and status and status.time):
-            vehicle.heard_at, vehicle.heard_live = now, not retained
-        vehicle.status, vehicle.status_predates_connection = status, False
-        if status and status.alarms:
-            vehicle.alarmed = Alarmed(vehicle.id, status, vehicle.heard_at if vehicle.heard_live else None)
+        if retained:
+            vehicle.hear_kept_status(status, now, self._sent_at(status, now))
+        else:
+            vehicle.hear_status(status, now, self._overdue_s)
+        if status and status.alarms and vehicle.alarmed:
             self._alarms.append(vehicle.alarmed)
-        elif not (status and status.fault):
-            vehicle.alarmed = None
+        self._hide_driver(vehicle)
+
+    def _sent_at(self, status: Reported | None, latest: float) -> float | None:
+        """By the vehicle's own clock, if that can be right."""
+        at = happened_at(status.time, None, latest + self._lead_s()) if status else None
+        return None if at is None else at - self._lead_s()
+
+    def _hide_driver(self, vehicle: Vehicle) -> None:
+        status, at = vehicle.status, None if vehicle.sent_at is None else vehicle.sent_at + self._lead_s()
+        if status and status.driver and self._is_erased(status.driver, at):
+            vehicle.status = status._replace(driver="")
+
+    def _faults_of(self, vehicle: Vehicle, now: float) -> Iterator[Fault]:
+        status, timer = vehicle.status, vehicle.timer
+        if vehicle.sharers:
+            yield Fault(vehicle.id, "shared_id", SHARED_ID, 0.0)
+        if status and vehicle.online and now < vehicle.heard_at + self._overdue_s:
+            if (fault := timer.fault_in(status)) and timer.lasted_s >= 60 * self._settings.fault_min:
+                yield Fault(vehicle.id, *fault, timer.lasted_s)
+            return
+        # A vehicle that is there gets time to be heard, since it may be the office that was away.
+        has_had_time = not vehicle.unconfirmed or now - (self._listening_since or 0.0) >= self._overdue_s
+        silent_s = now - (vehicle.heard_at if vehicle.sent_at is None else vehicle.sent_at)
+        if has_had_time and 86_400 * self._settings.silent_days <= silent_s < math.inf:
+            what = "It has not connected" if vehicle.has_never_connected else "Nothing has been heard"
+            yield Fault(vehicle.id, "silent", f"{what} for {silent_s / 86_400:.1f} days", silent_s)
 
     def _current(self, now: float) -> list[Vehicle]:
+        if self._listening_since is None and not self._trouble:
+            self._listening_since = now
         vehicles = list(self._vehicles.values())
         for vehicle in vehicles:
             if now >= vehicle.review_at:
@@ -174,17 +218,13 @@ class Board:
         return vehicles
 
     def _review(self, vehicle: Vehicle, now: float) -> None:
-        overdue_at, forget_at = vehicle.heard_at + self._overdue_s, vehicle.alarm_at + _ALARM_SHOWN_S
-        if now >= forget_at:
-            vehicle.alarm = None
-        status = None if vehicle.online and vehicle.status_predates_connection else vehicle.status
-        vehicle.standing = standing_of(vehicle.online, status, now >= overdue_at, vehicle.alarm is not None)
-        # While the office itself is cut off, silence says nothing of the vehicle.
-        is_lost = vehicle.online is False or now >= overdue_at or (vehicle.status and vehicle.status.fault)
-        if vehicle.alarmed and is_lost and not (self._trouble or vehicle.unconfirmed):
-            self._alarms.append(vehicle.alarmed._replace(lost=True))
-            vehicle.alarmed = None
-        vehicle.review_at = min((at for at in (overdue_at, forget_at) if at > now), default=math.inf)
+        if vehicle.has_never_connected and vehicle.heard_at == -math.inf:
+            # Its silence counts from when it was first expected.
+            vehicle.heard_at = now
+            self._changed.add(vehicle.id)
+        if lost := vehicle.review(now, self._overdue_s, is_heard=not self._trouble):
+            self._alarms.append(lost)
+            self._changed.add(vehicle.id)
 
 
 def _urgency(vehicle: Vehicle) -> tuple[tuple[float, int, float], str]:

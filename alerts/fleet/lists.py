@@ -1,12 +1,12 @@
 """Each of the page's lists as a table to save. A column is only ever added, and at the end."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, Table, exists, select
 
 from alerts.fleet.board import Vehicle
+from alerts.fleet.records import local_time
 from alerts.fleet.standing import GROUPS, Reported
 from alerts.fleet.store import history, schema
 from alerts.fleet.store.database import Database
@@ -22,6 +22,7 @@ _OF_INTERVAL = (
     *("perclos", "yawns", "drowsiness", "speed_kmh"),
 )
 _OF_INCIDENT = ("incident", "vehicle", "driver", "kind", "level", "duration_s", "speed_kmh", "wrong", "lost", "open")
+_ADDED = ("closures", "longest_closure_s", "verdict", "detail")
 _OF_VEHICLE = ("state", "vehicle", "driver", "now", "lapse_risk", "speed_kmh", "driving_s", "time", "build")
 _OF_DAY = ("day", "driving_h", "unmonitored_h", "critical", "warnings", "called_wrong")
 
@@ -37,7 +38,11 @@ class List(NamedTuple):
 
 def iso_time(at: float | None) -> str | None:
     """In the office's time zone."""
-    return None if at is None else datetime.fromtimestamp(at).astimezone().isoformat(timespec="seconds")
+    return None if at is None else local_time(at).astimezone().isoformat(timespec="seconds")
+
+
+def level_of(incident: Any) -> str:
+    return schema.FAULT if incident.family == schema.FAULT else LEVELS[incident.gravity]
 
 
 def _parts(
@@ -78,16 +83,16 @@ def intervals(database: Database, vehicle: str | None) -> List:
 
 def incidents(database: Database, subject: Subject | None, only_open: bool = False) -> List:
     def cells(row: Any) -> list[Any]:
-        what = row.kind, LEVELS[row.gravity], round(row.last_t - row.first_t, 1), row.speed_kmh
+        what = row.kind, level_of(row), round(row.last_t - row.first_t, 1), row.speed_kmh
         state = row.wrong, row.lost, row.is_open, iso_time(row.acknowledged_at), row.note
-        return [iso_time(row.at), row.row, row.vehicle, row.driver, *what, *state]
+        return [iso_time(row.at), row.row, row.vehicle, row.driver, *what, *state, *map(row._mapping.get, _ADDED)]
 
     table = schema.incidents
     # The sum has the rows read in their order, where the index of gravity would have them sorted for each part.
     query = history.listed(subject) if subject else select(table).where((table.c.gravity + 0).in_([CRITICAL]))
-    query = query.where(schema.IS_OPEN) if only_open else query
+    query = (query if subject else select(table)).where(schema.IS_OPEN) if only_open else query
     parts = _parts(database, table, query, subject is not None, cells)
-    return List(("when", *_OF_INCIDENT, "acknowledged", "note"), parts)
+    return List(("when", *_OF_INCIDENT, "acknowledged", "note", *_ADDED), parts)
 
 
 def trend(database: Database, subject: Subject, now: float) -> List:
@@ -95,8 +100,8 @@ def trend(database: Database, subject: Subject, now: float) -> List:
         with database.reading() as db:
             days, _ = history.trend(db, subject, now)
         yield [
-            [str(day.day), *(_rounded(getattr(day, name)) for name in _OF_DAY[1:])]
-            + [_rounded(day.per_hour(count)) for count in (day.critical, day.warnings)]
+            [str(day.day), *(rounded(getattr(day, name)) for name in _OF_DAY[1:])]
+            + [rounded(day.per_hour(count)) for count in (day.critical, day.warnings)]
             for day in days
         ]
 
@@ -121,5 +126,5 @@ def vehicles(shown: Sequence[Vehicle], lacking: Mapping[str, int]) -> List:
     return List((*_OF_VEHICLE, "lacking_alerts"), iter([[cells(each) for each in shown]]))
 
 
-def _rounded(value: float | None) -> float | None:
+def rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 3)

@@ -1,10 +1,13 @@
 """The pages that read the database: who needs a call, incidents, each vehicle and driver, and their lists as CSV."""
 
 import asyncio
+import contextlib
+import math
 import time
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -12,18 +15,22 @@ from jinja2 import Environment
 from pydantic import BaseModel, Field, ValidationError
 
 from alerts._site import html, require_json
-from alerts.fleet import lists
+from alerts.fleet import lists, summary
 from alerts.fleet.board import Board
 from alerts.fleet.health import Health
-from alerts.fleet.records import Count, storable
+from alerts.fleet.notifications import undelivered
+from alerts.fleet.records import Count, local_time, storable
 from alerts.fleet.store import calls, history, streams
 from alerts.fleet.store.database import Database, StoreError
 from alerts.fleet.store.history import Subject
+from alerts.fleet.store.summary import driver_names
 from alerts.fleet.trend_chart import trend_chart
-from alerts.fleet.webhook import undelivered
 from alerts.report.cells import csv_lines
 
 _CALLS_ON_TOP, _CALLS_ON_THEIR_PAGE = 5, 200
+# A search asks each second.
+_NAMES_KEPT_S = 5.0
+_MOST_FOUND = 20
 
 Wish = TypeVar("Wish", bound=BaseModel)
 
@@ -31,6 +38,8 @@ Wish = TypeVar("Wish", bound=BaseModel)
 class _Acknowledgement(BaseModel):
     incidents: list[Count] = Field(min_length=1, max_length=calls.MOST_LISTED)
     note: str = Field(max_length=calls.MOST_NOTE_CHARS, pattern=r"^[^\x00]*[^\x00\s][^\x00]*$")
+    versions: dict[int, Count] = {}
+    verdict: Literal["real", "false", "unsure"] | None = None
 
 
 class _WriteOff(BaseModel):
@@ -38,7 +47,7 @@ class _WriteOff(BaseModel):
 
 
 def when(at: float) -> str:
-    moment = datetime.fromtimestamp(at)
+    moment = local_time(at)
     return f"{moment:%a} {moment.day} {moment:%b %Y, %H:%M}".replace(f" {datetime.now().year},", ",")
 
 
@@ -47,14 +56,16 @@ class Pages:
         self._database, self._board, self._health, self._templates = database, board, health, templates
         templates.globals.update(trend_chart=trend_chart, trend_days=history.TREND_DAYS)
         templates.globals.update(incident_rows=history.PAGE_ROWS, most_counted=calls.MOST_COUNTED)
-        templates.globals.update(most_note_chars=calls.MOST_NOTE_CHARS)
+        templates.globals.update(most_note_chars=calls.MOST_NOTE_CHARS, level_of=lists.level_of)
+        self._names: tuple[float, list[str]] = (-math.inf, [])
         self.routes = [
             web.get("/top", self._top),
             web.get("/calls", self._calls),
             web.get("/incidents", self._incidents),
+            web.get("/summary", self._summary),
             web.get("/vehicle", self._subject),
             web.get("/driver", self._subject),
-            web.get("/{list:calls|incidents|alerts|intervals|trend|vehicles}.csv", self._csv),
+            web.get("/{list:calls|incidents|alerts|intervals|trend|vehicles|summary}.csv", self._csv),
             web.post("/acknowledge", self._acknowledge),
             web.post("/write-off", self._write_off),
         ]
@@ -71,12 +82,22 @@ class Pages:
         problems, now = self._health.problems, time.time()
         try:
             with self._database.reading() as db:
-                waiting, count = calls.open_calls(db)
+                waiting, count = calls.open_calls(db, now)
                 lacking, failing = streams.lacking(db, now), undelivered(db, now)
         except StoreError as error:
             return {"problems": [*problems, f"Nobody can tell who needs a call: {error}"], "calls": None, "lacking": {}}
-        problems += [failing] if failing else []
-        return {"problems": problems, "calls": waiting[:most_calls], "open": count, "lacking": lacking}
+        problems += filter(None, (self._database.loss, failing))
+        # A fresh alarm is never left off for lack of room.
+        shown = max(most_calls, min(sum(each.is_fresh(now) for each in waiting), _CALLS_ON_THEIR_PAGE))
+        return {"problems": problems, "calls": waiting[:shown], "open": count, "lacking": lacking}
+
+    def drivers_like(self, search: str) -> list[str]:
+        """Stored drivers, whether or not they are driving. It may wait for the database."""
+        if time.monotonic() - self._names[0] >= _NAMES_KEPT_S:
+            # The page's top tells of a database that is away.
+            with contextlib.suppress(StoreError), self._database.reading() as db:
+                self._names = time.monotonic(), driver_names(db)
+        return [name for name in self._names[1] if search.strip().casefold() in name.casefold()][:_MOST_FOUND]
 
     async def _render(self, template: str, read: Callable[[], dict[str, Any]]) -> web.Response:
         return html(await asyncio.to_thread(lambda: self._templates.get_template(template).render(read())))
@@ -87,6 +108,10 @@ class Pages:
 
     async def _calls(self, _: web.Request) -> web.Response:
         return await self._render("calls.html", lambda: {"top": self.top(_CALLS_ON_THEIR_PAGE)})
+
+    async def _summary(self, request: web.Request) -> web.Response:
+        facts = partial(summary.page_facts, self._database, request.query, self._board.expected)
+        return await self._render("summary.html", facts)
 
     async def _incidents(self, request: web.Request) -> web.Response:
         def read() -> dict[str, Any]:
@@ -144,6 +169,8 @@ class Pages:
 
     def _list(self, name: str, request: web.Request) -> lists.List:
         database, subject, query = self._database, _subject_in(request), request.query
+        if name == "summary":
+            return summary.as_list(database, query, self._board.expected)
         if name == "vehicles":
             if trouble := self._board.view(time.monotonic()).trouble:
                 raise web.HTTPServiceUnavailable(text=f"The vehicles' states are not current. {trouble}.")
@@ -164,9 +191,13 @@ class Pages:
 
     async def _acknowledge(self, request: web.Request) -> web.Response:
         wish = await _wish_in(request, _Acknowledgement, f"Write a note of 1 to {calls.MOST_NOTE_CHARS} characters.")
-        if not await asyncio.to_thread(
-            calls.acknowledge, self._database, wish.incidents, wish.note.strip(), time.time()
-        ):
+        seen = {row: wish.versions.get(row) for row in wish.incidents}
+        done = await asyncio.to_thread(
+            calls.acknowledge, self._database, seen, wish.note.strip(), time.time(), wish.verdict
+        )
+        if done.got_worse:
+            raise web.HTTPConflict(text="This got worse while you wrote. Your note is stored, and the call stays open.")
+        if not done.closed:
             raise web.HTTPConflict(text="Someone else has just acknowledged this, so your note is not stored.")
         return web.Response(status=204)
 

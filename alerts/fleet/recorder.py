@@ -1,16 +1,16 @@
 """From the broker into the database. A message is acknowledged only once it is committed.
 
-Each recorder holds a numbered slot in the database, and has the lasting session of that number at the broker. The
-session of a slot that nobody holds is emptied by another recorder, since the broker goes on giving it a share.
+One process at a time records, with one lasting session at the broker, and any others stand by. Shared subscriptions
+would spread the load, but Mosquitto 2.0.11 forgets them when it restarts, and then queues nothing. Earlier releases
+used them, with a numbered session for each process. Those sessions are emptied and given up.
 """
 
 import contextlib
-import itertools
 import logging
 import ssl
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -54,8 +54,7 @@ class _Session(Connection):
         self._batch: list[MQTTMessage] = []
         self._plain = [f"{settings.topic_prefix}/+/{topic}" for topic in KINDS]
         self._shared = [f"$share/lidwatch-{database.id}/{topic}" for topic in self._plain]
-        # A broker of MQTT 3.1.1 may take a shared subscription for a plain topic, and then send nothing.
-        self._shares = settings.protocol == "5" and not database.is_sqlite
+        self._may_have_shared = settings.protocol == "5" and not database.is_sqlite
         if settings.protocol == "5":
             properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.SessionExpiryInterval, properties.ReceiveMaximum = _SESSION_S, _IN_FLIGHT
@@ -106,18 +105,13 @@ class _Session(Connection):
             self._client.ack(message.mid, message.qos)
 
     def _greet(self) -> None:
-        if self._only_empty:
-            self._client.unsubscribe([*self._plain, *self._shared * self._shares])
-        else:
-            self._client.subscribe([(topic, 1) for topic in (self._shared if self._shares else self._plain)])
+        if not self._only_empty:
+            self._client.subscribe([(topic, 1) for topic in self._plain])
+        if unwanted := [*self._plain * self._only_empty, *self._shared * self._may_have_shared]:
+            self._client.unsubscribe(unwanted)
 
     def _on_subscribe(self, _client: Client, _data: Any, _number: int, reasons: list[ReasonCode], _more: Any) -> None:
-        refusal = next((reason for reason in reasons if reason.is_failure), None)
-        if refusal and self._shares:
-            log.warning("The broker refused a shared subscription (%s), so this recorder takes every message", refusal)
-            self._shares = False
-            self._greet()
-        elif refusal:
+        if refusal := next((reason for reason in reasons if reason.is_failure), None):
             self._fail_refused(f"a subscription to {self._plain[0]}", refusal)
         else:
             self.is_subscribed = True
@@ -136,13 +130,13 @@ class Recorder:
 
         while not stop.is_set():
             try:
-                with self._free_slot() as slot:
-                    # With none, another process records into this file, and this one stands by.
-                    if slot is None:
+                with self.database.slot(1) as check:
+                    # With none, another process records, and this one stands by.
+                    if check is None:
                         all_is_well()
                     else:
-                        self._session = session = _Session(self, slot[0], only_empty=False)
-                        session.follow(stop, slot[1], all_is_well)
+                        self._session = session = _Session(self, 1, only_empty=False)
+                        session.follow(stop, check, all_is_well)
                         if session.failure:
                             self.health.set(
                                 "recorder", f"Alerts are not being stored: from the broker, {session.failure}"
@@ -172,14 +166,3 @@ class Recorder:
                 with self.database.writing() as db:
                     db.execute(meta.delete().where(meta.c.key == key))
                 log.info("Recorder %d has gone, and what the broker held for it is stored", number)
-
-    @contextlib.contextmanager
-    def _free_slot(self) -> Iterator[tuple[int, Callable[[], object]] | None]:
-        for number in [1] if self.database.is_sqlite else itertools.count(1):
-            with self.database.slot(number) as check:
-                if check:
-                    with self.database.writing() as db:
-                        self.database.insert_new(db, meta, [{"key": f"{_SLOT}{number}", "value": ""}])
-                    yield number, check
-                    return
-        yield None

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from datetime import timezone
+from datetime import datetime, timezone
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator
@@ -14,8 +14,9 @@ from alerts.report.words import moment
 MAX_BYTES = 16_384
 _MOST_CHARS = 200
 # An earlier date comes from a clock that was never set.
-_EARLIEST_S = 1_735_689_600
-_CLOCKS_DIFFER_S = 120.0
+EARLIEST_S = 1_735_689_600
+CLOCKS_DIFFER_S = 120.0
+_YEAR_9000_S = 221_845_392_000
 
 
 def storable(text: str) -> str:
@@ -110,9 +111,14 @@ def unix_time(iso: str | None) -> float | None:
         return None
 
 
+def local_time(at: float) -> datetime:
+    """In the office's time zone. It never fails, as an earlier release may have stored any number."""
+    return datetime.fromtimestamp(min(max(at, 0.0), _YEAR_9000_S))
+
+
 def happened_at(time: str | None, by_office: float | None, now: float) -> float | None:
     """The vehicle's own time, unless a status that was heard as it was sent shows that clock wrong. None if unknown."""
     own = unix_time(time)
-    if by_office is not None and by_office <= now + _CLOCKS_DIFFER_S:
-        return own if own is not None and abs(own - by_office) < _CLOCKS_DIFFER_S else by_office
-    return own if own is not None and _EARLIEST_S <= own <= now + _CLOCKS_DIFFER_S else None
+    if by_office is not None and EARLIEST_S <= by_office <= now + CLOCKS_DIFFER_S:
+        return own if own is not None and abs(own - by_office) < CLOCKS_DIFFER_S else by_office
+    return own if own is not None and EARLIEST_S <= own <= now + CLOCKS_DIFFER_S else None

@@ -16,7 +16,6 @@ from alerts.fleet.health import Health
 from alerts.fleet.pages import Pages, when
 from alerts.fleet.standing import GROUPS
 from alerts.fleet.store.database import Database
-from alerts.messages import LEVELS
 from alerts.report.words import KMH_IN
 
 
@@ -30,16 +29,19 @@ class FleetPage:
         topic_prefix: str,
         database: Database | None = None,
         health: Health | None = None,
+        public_name: str | None = None,
     ) -> None:
         self._board = board
         self._templates = site_templates("alerts.fleet", in_a_cab=False)
         self._templates.globals.update(groups=GROUPS, page_rows=PAGE_ROWS, max_vehicles=MAX_VEHICLES)
         self._templates.globals.update(unit=settings.speed_unit, kmh_in=KMH_IN, topic_prefix=topic_prefix)
-        self._templates.globals.update(remembers=database is not None, levels=LEVELS)
+        self._templates.globals.update(remembers=database is not None, drivers=[])
         self._templates.filters["when"] = when
         static = Path(__file__).with_name("static")
         # A cab's own screen shows drivers their own data. Being at this machine gives no such right to everyone's.
-        self._app = guarded_site(settings, self._templates, static, cab_needs_token=True, framed_by="none")
+        self._app = guarded_site(
+            settings, self._templates, static, cab_needs_token=True, framed_by="none", public_name=public_name
+        )
         self._app.add_routes([web.get("/", self._index), web.get("/rows", self._rows)])
         self._pages = database and Pages(database, board, health or Health(), self._templates)
         if self._pages:
@@ -52,13 +54,14 @@ class FleetPage:
         web.run_app(self._app, sock=listener, access_log=None, shutdown_timeout=0.2, print=lambda *_: ready())
 
     async def _index(self, request: web.Request) -> web.Response:
-        return self._render("fleet.html", request, top=self._pages and await asyncio.to_thread(self._pages.top))
+        return await self._render("fleet.html", request, top=self._pages and await asyncio.to_thread(self._pages.top))
 
     async def _rows(self, request: web.Request) -> web.Response:
-        return self._render("rows.html", request)
+        return await self._render("rows.html", request)
 
-    def _render(self, template: str, request: web.Request, **more: Any) -> web.Response:
+    async def _render(self, template: str, request: web.Request, **more: Any) -> web.Response:
         group, search, page = (request.query.get(name, "") for name in ("group", "search", "page"))
+        more["drivers"] = await asyncio.to_thread(self._pages.drivers_like, search) if self._pages and search else []
         now = time.monotonic()
         view = self._board.view(now, group, search, int(page) if page.isdecimal() and len(page) < 9 else 0)
         return html(

@@ -1,8 +1,8 @@
 """Home Assistant's MQTT discovery: entities that read the topics which the bridge sends anyway.
 
 The six entities are announced on each connection, and whenever Home Assistant says `online` on `PREFIX/status`. Each is
-a retained message on `PREFIX/COMPONENT/VEHICLE_ID/.../config`, where PREFIX is `mqtt.discovery_prefix`, and the id has
-`_` for any `.` or `:`. Turning `mqtt.home_assistant` off leaves them there: clear those topics to remove the device.
+a retained message on `PREFIX/COMPONENT/VEHICLE_ID/.../config`, where PREFIX is `mqtt.discovery_prefix`, and `lidwatch`
+stands for an id with `.` or `:`. Turning `mqtt.home_assistant` off leaves them there, until you clear those topics.
 
 Alarm               On during a critical alert. It is unknown, and not off, while the driver is not seen.
 Monitoring          A problem while the monitor is not running, the camera has failed or the eyes are not seen.
@@ -55,8 +55,8 @@ _ENTITIES: dict[str, tuple[str, str, dict[str, Any]]] = {
 def discovery_messages(settings: MqttSettings) -> list[tuple[str, str]]:
     """A topic and a payload for each entity, to be retained."""
     base = f"{settings.topic_prefix}/{settings.vehicle_id}"
-    # Ids allow fewer characters than ours do. The digest keeps van.7 apart from van_7, and one prefix from another.
-    node = re.sub(r"[^A-Za-z0-9_-]", "_", str(settings.vehicle_id))
+    # Home Assistant allows fewer characters than our ids do, and an access list cannot respell a user's name.
+    node = settings.vehicle_id if re.fullmatch(r"[A-Za-z0-9_-]+", str(settings.vehicle_id)) else "lidwatch"
     device = f"lidwatch_{hashlib.sha256(base.encode()).hexdigest()[:12]}"
     connected = {"topic": f"{base}/connection"}
     monitored = {"topic": f"{base}/status", "value_template": "{{ value_json.monitor }}"}

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, field_validator, model_validator
 
 from alerts.settings import ConfigPath
 
-_LEVEL = r"[A-Za-z0-9_.:-]{1,64}"
+VEHICLE_ID = _LEVEL = r"[A-Za-z0-9_.:-]{1,64}"
 
 
 class MqttSettings(BaseModel, extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True):

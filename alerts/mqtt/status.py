@@ -1,8 +1,10 @@
 """The monitor's status as a fleet gets it: short, and only when it is news or due."""
 
 import math
+import secrets
 from typing import Any
 
+from alerts.controls import controls_in
 from alerts.messages import SILENCE_IS_FAULT_S, VERSION, Message
 
 _COPIED = ("t", "time", "drive", "driver", "simulated", "calibrating", "driving_s", "fps", "vehicle", "build")
@@ -15,6 +17,8 @@ class FleetStatus:
 
     def __init__(self, every_s: float, now: float) -> None:
         self._every_s = every_s
+        # By this the office tells two vehicles that have one id, even if their cards are copies.
+        self._sender = secrets.token_hex(4)
         self._latest: Message | None = None
         # A monitor that is running needs a moment to be heard.
         self._silent_at = now + SILENCE_IS_FAULT_S
@@ -43,7 +47,7 @@ class FleetStatus:
 
     def _compose(self, online: bool, own_problems: list[str]) -> Message:
         latest = self._latest or {}
-        head = {"v": VERSION, "topic": "status", "monitor": "online" if online else "offline"}
+        head = {"v": VERSION, "topic": "status", "monitor": "online" if online else "offline", "sender": self._sender}
         if not online:
             # No `alerts`: an empty list would say that all is well.
             return head | _pick(latest, ("time", "build")) | {"problems": own_problems}
@@ -53,6 +57,7 @@ class FleetStatus:
         return {
             **head,
             **_pick(latest, _COPIED),
+            "parked": controls_in(latest).parked,
             "alerts": [_pick(alert, ("kind", "level", "since")) for alert in alerts],
             "forecast": forecast and _pick(forecast, _OF_FORECAST),
             "problems": list(dict.fromkeys([*(latest.get("problems") or []), *own_problems])),

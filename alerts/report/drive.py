@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from statistics import fmean
 from typing import NamedTuple
 
+from alerts.incidents import BLIND as BLIND
+from alerts.incidents import AlertSpan, Incident, group_alerts
 from alerts.messages import LEVELS, Level, Message
 from alerts.report.eyes import EyeLog, Span
 from alerts.report.records import (
@@ -25,7 +27,6 @@ from alerts.report.records import (
 )
 from alerts.report.words import moment
 
-BLIND = ("camera_fault", "eyes_not_visible")
 _WHOLE_SHARE = 0.9
 
 
@@ -146,6 +147,19 @@ class Drive:
 
     def span_of(self, episode: Episode) -> Span:
         return Span(episode.start, self.duration_s if episode.end is None else episode.end)
+
+    @property
+    def incidents(self) -> list[Incident]:
+        return group_alerts(
+            AlertSpan(each.kind, each.level, *self.span_of(each), each.end is not None, each.shut_s, each.wrong)
+            for each in self.episodes
+        )
+
+    @property
+    def driving_s(self) -> float | None:
+        """Within the finished intervals. None for a drive that was stored before intervals told of it."""
+        times_s = [each.moving_s for each, _ in self.outcomes]
+        return None if None in times_s else sum(filter(None, times_s))
 
     def count(self, level: Level) -> int:
         return sum(episode.level == level for episode in self.episodes)

@@ -18,12 +18,13 @@ import sys
 import tempfile
 import time
 import urllib.request
+from datetime import date, timedelta
 from pathlib import Path
 
 from paho.mqtt.publish import multiple
 from sqlalchemy import text
 
-from alerts.fleet.store import schema
+from alerts.fleet.store import schema, totals
 from alerts.fleet.store.database import Database
 from tests.alerts.fleet.office import office, rows
 from tests.alerts.fleet.postgresql import PostgreSQL
@@ -48,7 +49,17 @@ _INCIDENT |= dict.fromkeys(("drive_began", "first_t", "last_t", "critical_t"), "
 # Each table with its share of the rows.
 _FILLS = {"intervals": (0.5, _SENT | _COUNTS), "alerts": (0.4, _SENT | _ALERT), "incidents": (0.1, _INCIDENT)}
 _NUMBERS = "WITH RECURSIVE numbers(n) AS (SELECT CAST(0 AS bigint) UNION ALL SELECT n + 1 FROM numbers WHERE n < {})"
-_PAGES = ("/", "/rows", "/top", "/calls", "/incidents", "/vehicle?vehicle=van-{}", "/driver?driver=Driver+{}")
+_FORTNIGHT = f"/summary?from={date.today() - timedelta(13)}"
+_PAGES = (
+    "/",
+    "/rows",
+    "/top",
+    "/calls",
+    "/incidents",
+    _FORTNIGHT,
+    "/vehicle?vehicle=van-{}",
+    "/driver?driver=Driver+{}",
+)
 
 
 def fill(database, total):
@@ -64,6 +75,12 @@ def fill(database, total):
             db.execute(text(f"INSERT INTO {name} (vehicle, driver, drive, at, {columns}) {numbers} {select}"))
             for index in table.indexes:
                 index.create(db)
+    began = time.monotonic()
+    with database.writing() as db:
+        totals.mark_changed(database, db, ((f"van-{n}", at) for n in range(VEHICLES) for at in (0, time.time())))
+    while totals.recount_step(database, time.time()):
+        pass
+    print(f"Adding up every day, as after an upgrade, took {time.monotonic() - began:.0f} s")
     with database.reading() as db:
         # As PostgreSQL would have done by itself.
         step = "PRAGMA wal_checkpoint(TRUNCATE)" if database.is_sqlite else "VACUUM ANALYZE"
@@ -105,14 +122,12 @@ def time_pages(url):
         print(f"  {path.partition('?')[0]:12} median {statistics.median(times_s):.3f} s, slowest {max(times_s):.3f} s")
 
 
-def time_recording(folder, broker, where, database, recorders):
+def time_recording(folder, broker, where, database):
     def start():
-        return [
-            stack.enter_context(office(folder, broker.port, "--database", where, "--no-page")) for _ in range(recorders)
-        ]
+        stack.enter_context(office(folder, broker.port, "--database", where, "--no-page"))
 
     with contextlib.ExitStack() as stack:
-        # So that each has its session, in which the queue then builds up.
+        # So that it has its session, in which the queue then builds up.
         start()
         time.sleep(5)
     publish(broker, traffic(QUEUED))
@@ -123,7 +138,7 @@ def time_recording(folder, broker, where, database, recorders):
         began = time.monotonic()
         eventually(lambda: stored(database) >= before + QUEUED, 600, 0.2)
         rate = (before + QUEUED - first) / (time.monotonic() - began)
-    print(f"  {recorders} recording: {rate:,.0f} rows a second, {rate / SENT_PER_S:.1f} times what is sent")
+    print(f"  recording: {rate:,.0f} rows a second, {rate / SENT_PER_S:.1f} times what is sent")
 
 
 def measure(kind, total):
@@ -140,8 +155,7 @@ def measure(kind, total):
             publish(broker, ((f"lidwatch/van-{n}/{topic}", said, 1, True) for n in range(VEHICLES)))
         with office(folder, broker.port, "--database", where) as page:
             time_pages(page.url)
-        for recorders in (1,) if database.is_sqlite else (1, 2):
-            time_recording(folder, broker, where, database, recorders)
+        time_recording(folder, broker, where, database)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from daemon.commands.dashboard import address_of, host_of, listen_as_set
 from daemon.commands.mqtt import checked_tls
 from daemon.config import Config
 from daemon.errors import UserError
+from daemon.notify import Notifier
 
 if TYPE_CHECKING:
     from alerts.fleet.store.database import Database
@@ -42,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="D",
         help="an SQLite file or a PostgreSQL URL (default: fleet.database, else ~/.local/state/lidwatch/fleet.db)",
     )
-    parser.add_argument("--no-page", action="store_true", help="only record, as one of several on one PostgreSQL")
+    parser.add_argument(
+        "--no-page", action="store_true", help="record and notify with no page, as a standby for another copy"
+    )
     options.add_config(parser)
 
 
@@ -68,6 +71,9 @@ def run(args: argparse.Namespace) -> int:
     config = options.config_of(args)
     if config.mqtt.host is None:
         raise UserError("no broker is configured; set mqtt.host in the config, and name that file with --config")
+    _require_extras(args.database or config.fleet.database, config)
+    if config.fleet.public_name and not config.dashboard.token:
+        raise UserError("fleet.public_name needs a dashboard.token; make one with 'openssl rand -hex 12'")
     tls = checked_tls(config.mqtt)
     settings = config.dashboard.model_copy(update={"host": host_of(args, config.dashboard)})
     with contextlib.ExitStack() as stack:
@@ -78,32 +84,56 @@ def run(args: argparse.Namespace) -> int:
         from alerts.fleet.keeping import keep
         from alerts.fleet.recorder import Recorder
         from alerts.fleet.server import FleetPage
-        from alerts.fleet.store.memory import recall
+        from alerts.fleet.store.memory import recall, show_stored
         from alerts.fleet.watcher import watch
         from alerts.fleet.webhook import Webhook
 
-        health, board = Health(), Board(config.mqtt.overdue_s) if listener else None
+        health, board = Health(), Board(config.mqtt.overdue_s, config.fleet)
         recorder = Recorder(config.mqtt, tls, database, health)
         works: dict[str, Work] = {
             "recorder": recorder.record,
             "upkeep": partial(keep, database, board, 86_400 * config.fleet.keep_days, health),
+            "watcher": partial(watch, config.mqtt, tls, board),
+            **_chats(database, config),
         }
         if not database.is_sqlite:
             works["spare recorder"] = recorder.empty_orphans
         if config.fleet.webhook:
             works["webhook"] = Webhook(database, config.fleet.webhook).run
-        if board:
-            recall(database, board, time.time() - time.monotonic())
-            works["watcher"] = partial(watch, config.mqtt, tls, board)
+        recall(database, board, lead_s := time.time() - time.monotonic())
+        show_stored(database, board, time.time(), lead_s)
         stack.enter_context(_in_threads(works, health))
         log.info("Storing in %s", database.name)
-        if not (listener and board):
+        Notifier().ready()
+        if not listener:
             threading.Event().wait()
             return 0
         where = f"The fleet is at {address_of(listener)}{' (it asks for dashboard.token)' if settings.token else ''}"
-        page = FleetPage(settings, board, config.mqtt.topic_prefix, database, health)
+        page = FleetPage(settings, board, config.mqtt.topic_prefix, database, health, config.fleet.public_name)
         page.serve(listener, lambda: print(where, flush=True))
     return 0
+
+
+def _require_extras(database: str | None, config: Config) -> None:
+    needed = {"paho": "paho-mqtt>=2.2", "sqlalchemy": "SQLAlchemy>=2"}
+    needed |= {"psycopg": "psycopg[binary]>=3.1"} if (database or "").startswith(("postgres:", "postgresql")) else {}
+    needed |= {"apprise": "apprise>=2.4"} if config.fleet.notify else {}
+    if missing := [f"'{package}'" for module, package in needed.items() if importlib.util.find_spec(module) is None]:
+        raise UserError(f"some extras are not installed; run pip install {' '.join(missing)} in lidwatch's environment")
+
+
+def _chats(database: "Database", config: Config) -> dict[str, Work]:
+    works: dict[str, Work] = {}
+    for number, url in enumerate(config.fleet.notify, 1):
+        from alerts.fleet.chat import Chat
+
+        try:
+            works[f"notifier {number}"] = Chat(database, url).run
+        except ValueError:
+            raise UserError(
+                f"entry {number} of fleet.notify is no address that Apprise knows; see its manual"
+            ) from None
+    return works
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """The tables of `lidwatch export`. A column is only ever added, and at the end."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -10,7 +11,7 @@ from alerts.report import drive as report
 from alerts.report.incidents import incidents_of
 from alerts.report.records import Alert, Headway, record_of
 from alerts.report.words import moment
-from daemon.drive_figures import DriveFigures, figures_of
+from daemon.drive_figures import DriveFigures, IncidentCounts, counts_of, figures_of
 from daemon.store.reader import Drive, StoreReader
 
 _FIELDS = {
@@ -26,7 +27,11 @@ _FIELDS = {
 }
 _OF_A_DRIVE = (
     *("drive", "driver", "started", *DriveFigures._fields),
-    *("unmeasured_s", "mean_headway_s", "called_wrong"),
+    *("unmeasured_s", "mean_headway_s", "called_wrong", "driving_s", *IncidentCounts._fields),
+)
+_OF_AN_INCIDENT = (
+    *("incident", "drive", "driver", "time", "t", "kinds", "wrong"),
+    *("level", "duration_s", "closures", "longest_closure_s", "files"),
 )
 # `lidwatch headway` refuses a row with no driver in a table that has drivers.
 _UNNAMED = "(unnamed)"
@@ -63,18 +68,21 @@ def _with_feedback(stored: list[Message]) -> Iterator[Message]:
 
 
 def incidents(store: StoreReader, chosen: Sequence[Drive]) -> Table:
-    """Those whose observations are stored, each with the alerts that it was kept for."""
+    """Those whose observations are stored. A long one may take several files, and a file may hold several."""
     rows = []
-    for drive in chosen:
-        stored = store.incidents(drive.id)
-        messages = list(_with_feedback(store.messages(drive.id))) if stored else []
-        raised = [each for each in messages if each["topic"] == "alert" and each.get("active") and not each.get("test")]
-        for incident in stored:
-            own = [each for each in raised if incident.first_t <= each["t"] < incident.end]
-            kinds = " ".join(dict.fromkeys(str(each.get("kind")) for each in own))
-            time, wrong = own[0].get("time") if own else None, any(each.get("wrong") for each in own)
-            rows.append([incident.id, drive.id, drive.driver, time, incident.first_t, kinds, wrong])
-    return Table(("incident", "drive", "driver", "time", "t", "kinds", "wrong"), rows)
+    for stored in chosen:
+        files = store.incidents(stored.id)
+        messages = store.messages(stored.id) if files else []
+        times = {each["t"]: each.get("time") for each in messages if each["topic"] == "alert"}
+        for incident in report.Drive.of(messages, stored.duration_s).incidents:
+            alerts, closures_s = incident.alerts, incident.closures_s
+            holding = ([file.id for file in files if file.first_t <= each.start < file.end][-1:] for each in alerts)
+            if numbers := list(dict.fromkeys(itertools.chain(*holding))):
+                kinds, wrong = " ".join(dict.fromkeys(each.kind for each in alerts)), any(e.wrong for e in alerts)
+                row = [numbers[0], stored.id, stored.driver, times.get(incident.start), incident.start, kinds, wrong]
+                row += [incident.worst.level, round(incident.end - incident.start, 1), len(closures_s)]
+                rows.append([*row, round(max(closures_s), 1) if closures_s else None, " ".join(map(str, numbers))])
+    return Table(_OF_AN_INCIDENT, rows)
 
 
 def drives(store: StoreReader, chosen: Sequence[Drive]) -> Table:
@@ -127,4 +135,6 @@ def _summary(store: StoreReader, stored: Drive) -> list[Any]:
         round(drive.unmeasured_s, 1),
         None if headway_s is None else round(headway_s, 2),
         sum(each.wrong for each in incidents),
+        None if drive.driving_s is None else round(drive.driving_s, 1),
+        *counts_of(drive),
     ]

@@ -3,7 +3,7 @@
   const EVERY_MS = 2000;
   const $ = (id) => document.getElementById(id);
   const LOST = '<p class="banner" role="alert">Nobody can tell who needs a call: lidwatch fleet does not answer.</p>';
-  let shown, timer, incidents;
+  let shown, timer, incidents, versions;
   let latest = 0;
 
   async function refresh() {
@@ -21,6 +21,8 @@
   async function post(path, fields) {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(fields) };
     const answer = await fetch(path, options).catch(() => null);
+    // What was seen is out of date, so the same request must not be sent again.
+    if (answer?.status === 409) $("confirm").disabled = true;
     if (!answer?.ok) return answer && answer.status !== 401 ? answer.text() : "lidwatch fleet did not take it. Try again.";
     $("top") ? refresh() : location.reload();
     return "";
@@ -31,18 +33,23 @@
     if (data.incidents) {
       // Only these, and none that comes while the note is being written.
       incidents = data.incidents.split(",").map(Number);
+      versions = Object.fromEntries(data.versions.split(",").map((version, i) => [incidents[i], Number(version)]));
+      $("noting").querySelector("form").reset();
+      $("verdicts").hidden = "fault" in data;
+      $("confirm").disabled = false;
       $("noted").textContent = data.who;
-      $("note").value = $("refusal").textContent = "";
+      $("refusal").textContent = "";
       $("noting").showModal();
     } else if ("writeOff" in data && confirm("Stop saying that these alerts are missing?")) {
       const refusal = await post("/write-off", { vehicle: data.writeOff || null });
       if (refusal) alert(refusal);
     }
   });
-  $("cancel").onclick = () => $("noting").close();
+  $("cancel").onclick = () => ($("confirm").disabled && !$("top") ? location.reload() : $("noting").close());
   $("noting").onsubmit = async (event) => {
     event.preventDefault();
-    $("refusal").textContent = await post("/acknowledge", { incidents, note: $("note").value });
+    const verdict = new FormData(event.target).get("verdict");
+    $("refusal").textContent = await post("/acknowledge", { incidents, versions, verdict, note: $("note").value });
     if (!$("refusal").textContent) $("noting").close();
   };
   if ($("top")) refresh();

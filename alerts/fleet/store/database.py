@@ -7,15 +7,16 @@ import os
 import secrets
 import sqlite3
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Table, create_engine, event, func, inspect, make_url, select
+from sqlalchemy import URL, Connection, Table, create_engine, event, func, inspect, make_url, select, text
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
-from alerts.fleet.store import schema
+from alerts.fleet.store import migration, schema
 
 _BUSY_S = 10.0
 # The first half of each advisory lock's key.
@@ -42,7 +43,7 @@ def _url_of(where: str) -> URL:
         return _url_of(str(url.database))
     if url.get_backend_name() not in ("postgresql", "postgres") or "@" in (url.host or ""):
         raise StoreError(f"the database's URL is not one of SQLite or PostgreSQL; {cure}")
-    return url.set(drivername="postgresql+psycopg", query=_PATIENCE | dict(url.query))
+    return url.set(drivername="postgresql+psycopg", query=_PATIENCE | dict(url.query) | {"client_encoding": "utf8"})
 
 
 def _set_up_sqlite(link: sqlite3.Connection, _: object) -> None:
@@ -62,6 +63,10 @@ class Database:
             url.database if self.is_sqlite else f"PostgreSQL's '{url.database}' at {url.host or 'localhost'}"
         )
         self._writer = threading.Lock() if self.is_sqlite else contextlib.nullcontext()
+        # Says that the file was deleted while in use.
+        self.loss: str | None = None
+        self._file: tuple[int, sqlite3.Connection] | None = None
+        self._file_check = threading.RLock()
         try:
             options = {"timeout": _BUSY_S} if self.is_sqlite else {}
             self._engine = create_engine(
@@ -74,13 +79,19 @@ class Database:
             event.listen(self._engine, "connect", _set_up_sqlite)
             self._make_file(create)
         try:
-            self.id = self._open(create)
+            self.id = self._open(create, secrets.token_hex(4))
         except StoreError:
             self.close()
             raise
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Connection]:
+        self._check_file()
+        with self._connected() as db:
+            yield db
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[Connection]:
         try:
             with self._engine.connect() as db:
                 yield db
@@ -91,11 +102,15 @@ class Database:
     @contextlib.contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, which is on the disk when the block ends."""
-        with self._writer, self.reading() as db:
-            if self.is_sqlite:
-                db.exec_driver_sql("BEGIN IMMEDIATE")
+        with self._writer, self.reading() as db, self._transaction(db):
             yield db
-            db.commit()
+
+    @contextlib.contextmanager
+    def _transaction(self, db: Connection) -> Iterator[None]:
+        if self.is_sqlite:
+            db.exec_driver_sql("BEGIN IMMEDIATE")
+        yield
+        db.commit()
 
     def take_turn(self, db: Connection) -> None:
         """Until its transaction ends, no other that has asked for a turn goes on. SQLite has one writer anyway."""
@@ -131,6 +146,9 @@ class Database:
             return
         with self.reading() as db:
             db.execution_options(isolation_level="AUTOCOMMIT")
+            # Or the server would keep the lock of a machine that has died for hours.
+            for setting in ("idle = 10", "interval = 5", "count = 3"):
+                db.exec_driver_sql(f"SET tcp_keepalives_{setting}")
             is_ours = db.scalar(select(func.pg_try_advisory_lock(_SLOTS, number)))
             try:
                 yield (lambda: db.execute(select(1))) if is_ours else None
@@ -151,6 +169,37 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        if self._file:
+            self._file[1].close()
+        self._file = None
+
+    def _check_file(self) -> None:
+        """SQLite goes on writing to a file that was deleted, and all of that would be lost at the next start."""
+        with self._file_check:
+            if self._file is None:
+                return
+            inode, link = self._file
+            try:
+                if os.stat(self.name).st_ino != inode:
+                    raise StoreError(f"{self.name} was replaced while in use; restart lidwatch fleet")
+                return
+            except FileNotFoundError:
+                # If it was only moved, it still lacks what is in its log.
+                with contextlib.suppress(sqlite3.Error):
+                    link.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            except OSError as error:
+                raise StoreError(f"cannot use {self.name}: {error.strerror}") from None
+            self._engine.dispose()
+            self._make_file(create=True)
+            for suffix in ("-wal", "-shm"):
+                Path(self.name + suffix).unlink(missing_ok=True)
+            # The id names the session at the broker, so it stays.
+            self._open(True, self.id)
+            link.close()
+            self.loss = (
+                f"{self.name} was deleted or moved at {time.strftime('%Y-%m-%d %H:%M')}. Recording goes on in a new "
+                "file, which lacks all earlier records"
+            )
 
     def _make_file(self, create: bool) -> None:
         path = Path(self.name)
@@ -165,20 +214,33 @@ class Database:
         except OSError as error:
             raise StoreError(f"cannot use {path}: {error.strerror}; check --database") from None
 
-    def _open(self, create: bool) -> str:
-        with self.writing() as db:
+    def _open(self, create: bool, new_id: str) -> str:
+        with self._connected() as db, self._transaction(db):
             self.take_turn(db)
+            # An erasure needs no new text, so it may go on.
+            if create and not self.is_sqlite and (code := db.scalar(text("SHOW server_encoding"))) != "UTF8":
+                raise StoreError(
+                    f"{self.name} has the encoding {code}, which cannot hold every name; make another with 'createdb "
+                    "--encoding=UTF8 --template=template0 NAME', and move any records there with pg_dump"
+                )
             found = set(inspect(db).get_table_names())
             if schema.meta.name not in found:
                 if not create or (found if self.is_sqlite else found & schema.TABLES.tables.keys()):
                     raise StoreError(f"{self.name} is not a fleet's database, and is left alone; check --database")
                 schema.TABLES.create_all(db)
-                facts = {"format": str(schema.FORMAT), "id": secrets.token_hex(4)}
+                facts = {"format": str(schema.FORMAT), "id": new_id}
                 db.execute(schema.meta.insert(), [{"key": key, "value": value} for key, value in facts.items()])
             facts = {row.key: row.value for row in db.execute(select(schema.meta))}
-        if facts.get("format") != str(schema.FORMAT):
-            raise StoreError(f"{self.name} is from a newer lidwatch (format {facts.get('format')}); upgrade lidwatch")
+            if facts.get("format") == "1":
+                migration.from_format_1(db)
+            elif facts.get("format") != str(schema.FORMAT):
+                newer = f"{self.name} is from a newer lidwatch (format {facts.get('format')})"
+                raise StoreError(f"{newer}; upgrade lidwatch")
         if self.is_sqlite:
-            with self.reading() as db:
+            with self._connected() as db:
                 db.exec_driver_sql("PRAGMA journal_mode = WAL")
+            # It is held open, so that no other file can get this one's inode number.
+            link = sqlite3.connect(self.name, check_same_thread=False)
+            link.execute("SELECT count(*) FROM fleet_meta").fetchall()
+            self._file = os.stat(self.name).st_ino, link
         return facts["id"]

@@ -8,16 +8,17 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, Table, case, func, select, tuple_
 
 from alerts.fleet.store.incidents import CRITICAL
-from alerts.fleet.store.schema import incidents, intervals
+from alerts.fleet.store.schema import FAULT, incidents, intervals
+from alerts.fleet.store.totals import UNMONITORED_S
+from alerts.incidents import BLIND
 from alerts.messages import LEVELS
-from alerts.report.drive import BLIND
 
 PAGE_ROWS = 100
 TREND_DAYS = 30
 _DAY_S = 86_400
 _WARNING = LEVELS.index("warning")
 # A rate from less driving than this is mostly chance.
-_LEAST_DRIVING_H = 0.25
+LEAST_DRIVING_H = 0.25
 
 
 class Subject(NamedTuple):
@@ -40,7 +41,7 @@ class Period:
     called_wrong: int = 0
 
     def per_hour(self, count: int) -> float | None:
-        return count / self.driving_h if self.driving_h >= _LEAST_DRIVING_H else None
+        return count / self.driving_h if self.driving_h >= LEAST_DRIVING_H else None
 
     @property
     def unmonitored_share(self) -> float | None:
@@ -48,11 +49,13 @@ class Period:
 
 
 def listed(subject: Subject | None) -> Select[Any]:
-    """A subject's incidents, or the whole fleet's critical ones."""
+    """A subject's incidents and faults, or the whole fleet's critical ones."""
     if subject is None:
         return select(incidents).where(incidents.c.gravity == CRITICAL)
     # The sum keeps the index of gravity out of it, which holds the whole fleet.
-    return select(incidents).where(subject.has(incidents), incidents.c.gravity + 0 >= 0)
+    return select(incidents).where(
+        subject.has(incidents), (incidents.c.gravity + 0 >= 0) | (incidents.c.family == FAULT)
+    )
 
 
 def incidents_before(db: Connection, subject: Subject | None, row: int | None) -> list[Any]:
@@ -82,10 +85,8 @@ def trend(db: Connection, subject: Subject, now: float) -> tuple[list[Period], P
         return case((condition, 1), else_=0)
 
     days: defaultdict[int, Period] = defaultdict(lambda: Period(None))
-    whole, unseen_s = Period(None), intervals.c.moving_s - intervals.c.coverage * intervals.c.duration
-    by_day(
-        intervals, driving_h=intervals.c.moving_s / 3600, unmonitored_h=case((unseen_s > 0, unseen_s / 3600), else_=0.0)
-    )
+    whole = Period(None)
+    by_day(intervals, driving_h=intervals.c.moving_s / 3600, unmonitored_h=UNMONITORED_S / 3600)
     by_day(
         incidents,
         critical=one_if(incidents.c.gravity == CRITICAL),

@@ -8,10 +8,13 @@ is stored as if it were absent. Text from a vehicle is cut to 200 characters.
 from the drive's start. `time` is the vehicle's own clock as it sent it, which may be wrong.
 """
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text, true
+from sqlalchemy import BigInteger, Boolean, Column, Date, Double, Index, Integer, MetaData, Table, Text, true
 from sqlalchemy.schema import SchemaItem
 
-FORMAT = 1
+FORMAT = 2
+VERDICTS = ("real", "false", "unsure")
+# The `family` and `drive` of a fault's row in `incidents`, and the webhook's `target` in `deliveries`.
+FAULT, FAULT_DRIVE, WEBHOOK = "fault", -2, "webhook"
 TABLES = MetaData()
 # SQLite numbers rows by itself only in a column of this very type.
 _ROW = BigInteger().with_variant(Integer, "sqlite")
@@ -40,7 +43,7 @@ def _by_vehicle_and_driver(name: str) -> list[SchemaItem]:
     return [Index(f"{name}_of_{who}", who, "at") for who in ("vehicle", "driver")]
 
 
-# The keys are `format`, the database's random `id`, and `slot N` for each recorder that has a session at the broker.
+# The keys are `format`, the database's random `id`, and `slot N` for each broker session left by an earlier release.
 meta = Table("fleet_meta", TABLES, Column("key", Text, primary_key=True), Column("value", Text, nullable=False))
 
 alerts = _of_messages(
@@ -69,6 +72,8 @@ feedback = _of_messages(
 # and otherwise the kind. `drive` is -1 if unknown. `drive_began` is a Unix time by the vehicle's clock, or 0.
 # `critical_t` is when its latest critical alert was raised, or -1. `is_open` means that it awaits an acknowledgement,
 # `wrong` that the driver called it so, `lost` that the vehicle fell silent during it, and `told` that it has a notice.
+# `version` rises whenever it gets worse. `verdict` is the dispatcher's. `spans` is JSON of its closure alerts, from
+# which `closures` and `longest_closure_s` follow. A vehicle's lasting fault has a row too, with its words in `detail`.
 incidents = Table(
     "incidents",
     TABLES,
@@ -79,6 +84,10 @@ incidents = Table(
     *_columns(Double, "drive_began", "first_t", "last_t", "critical_t", "at", "received_at", required=True),
     *_columns(Double, "speed_kmh", "acknowledged_at"),
     *_columns(Boolean, "is_open", "wrong", "lost", "told", required=True),
+    Column("version", BigInteger, nullable=False, server_default="0"),
+    *_columns(Text, "verdict", "spans", "detail"),
+    *_columns(BigInteger, "closures"),
+    *_columns(Double, "longest_closure_s"),
     *_by_vehicle_and_driver("incidents"),
     Index("incidents_of_drive", "vehicle", "drive", "last_t"),
     Index("incidents_by_gravity", "gravity", "at"),
@@ -87,7 +96,7 @@ incidents = Table(
 IS_OPEN = incidents.c.is_open == true()
 Index("incidents_open", incidents.c.at, sqlite_where=IS_OPEN, postgresql_where=IS_OPEN)
 
-# What the webhook is to be told. `due_at` is null once it has been, or is given up.
+# The events to be notified. `due_at`, `tries` and `failure` were used by format 1 only.
 notices = Table(
     "notices",
     TABLES,
@@ -101,8 +110,45 @@ notices = Table(
     Index("notices_by_age", "made_at"),
 )
 
+# A notice's attempts to reach one receiver. `due_at` is null once it has arrived.
+deliveries = Table(
+    "deliveries",
+    TABLES,
+    Column("incident", BigInteger, primary_key=True),
+    Column("event", Text, primary_key=True),
+    Column("target", Text, primary_key=True),
+    *_columns(Double, "due_at"),
+    *_columns(BigInteger, "tries", required=True),
+    *_columns(Text, "failure"),
+)
+
+# Derived from `intervals` and `incidents`. `day` is the office's, and the unnamed `driver` is ''.
+# The columns that end in a number split the day by its hours.
+totals = Table(
+    "totals",
+    TABLES,
+    Column("day", Date, primary_key=True),
+    Column("vehicle", Text, primary_key=True),
+    Column("driver", Text, primary_key=True),
+    *_columns(Double, "received_at", "driving_s", "unmonitored_s", required=True),
+    *_columns(Integer, "incidents", "critical_incidents", "called_wrong", required=True),
+    *_columns(Integer, *(f"marked_{verdict}" for verdict in VERDICTS), required=True),
+    *_columns(Double, *(f"driving_s_{hour}" for hour in range(24)), required=True),
+    *_columns(Integer, *(f"incidents_{hour}" for hour in range(24)), required=True),
+    Index("totals_of_vehicle", "vehicle", "day"),
+    Index("totals_of_driver", "driver"),
+)
+# The times for which a vehicle's `totals` are out of date.
+recount = Table(
+    "recount",
+    TABLES,
+    Column("vehicle", Text, primary_key=True),
+    *_columns(Double, "first_at", "last_at", required=True),
+)
+
 # Each vehicle as it was last heard, with the `stream` of alerts that it now sends.
 # `status` is JSON with no driver in it. `began_at` is when `drive` began, by the office's clock.
+# `heard_at` is null for a status that the broker had kept. The last four columns are as in alerts/fleet/vehicle.py.
 vehicles = Table(
     "vehicles",
     TABLES,
@@ -111,6 +157,9 @@ vehicles = Table(
     *_columns(Boolean, "online"),
     *_columns(BigInteger, "drive"),
     *_columns(Double, "heard_at", "began_at", "received_at"),
+    *_columns(Double, "first_seen_at", "fault_s"),
+    *_columns(Text, "lost_during"),
+    *_columns(Boolean, "stood"),
 )
 
 # `held` is JSON: the ranges of the alerts' numbers that have come. `lacking` counts the rest of those `sent`.

@@ -1,10 +1,11 @@
 """Deleting: what is past the retention limit, and all of one driver."""
 
-from sqlalchemy import func, not_, select
+from sqlalchemy import func, not_, select, tuple_
 
+from alerts.fleet.records import local_time
 from alerts.fleet.store import schema
 from alerts.fleet.store.database import Database
-from alerts.fleet.store.schema import IS_OPEN, incidents, notices
+from alerts.fleet.store.schema import IS_OPEN, deliveries, incidents, notices, totals
 
 _OF_DRIVERS = (schema.alerts, schema.intervals, schema.feedback, incidents)
 # Small steps, so that no alert waits long behind one.
@@ -23,7 +24,10 @@ def prune_step(database: Database, before: float) -> bool:
             most = max(
                 most, db.execute(table.delete().where(table.c.row.in_(first), table.c.received_at < before)).rowcount
             )
+        old = select(notices.c.incident, notices.c.event).where(notices.c.made_at < before)
+        db.execute(deliveries.delete().where(tuple_(deliveries.c.incident, deliveries.c.event).in_(old)))
         db.execute(notices.delete().where(notices.c.made_at < before))
+        db.execute(totals.delete().where(totals.c.day < local_time(before).date(), totals.c.received_at < before))
         db.execute(schema.vehicles.delete().where(schema.vehicles.c.received_at < before))
         is_in_use = schema.streams.c.stream.in_(select(func.coalesce(schema.vehicles.c.stream, "")))
         db.execute(schema.streams.delete().where(schema.streams.c.received_at < before, not_(is_in_use)))
@@ -50,11 +54,12 @@ def erase_driver(database: Database, driver: str, now: float) -> None:
     # First and by itself, so that no recorder stores their past again meanwhile.
     with database.writing() as db:
         database.replace(db, schema.erased, [{"digest": database.digest_of(driver), "at": now}])
-    for table in _OF_DRIVERS:
+    for table in (*_OF_DRIVERS, totals):
         with database.writing() as db:
+            database.take_turn(db)
             if table is incidents:
-                database.take_turn(db)
                 theirs = select(incidents.c.row).where(incidents.c.driver == driver)
-                db.execute(notices.delete().where(notices.c.incident.in_(theirs)))
+                for of_notices in (deliveries, notices):
+                    db.execute(of_notices.delete().where(of_notices.c.incident.in_(theirs)))
             db.execute(table.delete().where(table.c.driver == driver))
     database.scrub()

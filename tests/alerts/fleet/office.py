@@ -16,6 +16,7 @@ from tests.daemon.store.monitors import ROOT
 from tests.processes import running
 
 PASSWORD = "s3cret"
+TRICKLE = object()
 
 
 @contextlib.contextmanager
@@ -51,14 +52,16 @@ def example_broker(folder, users, tls=True):
 
 
 class Hook(http.server.ThreadingHTTPServer):
-    """Gives each of `answers` in turn, and then 200."""
+    """Gives each of `answers` in turn, and then 200. One is a status, a status with its Retry-After, or TRICKLE."""
 
     def __init__(self, *answers):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url, self.answers, self.got = f"http://127.0.0.1:{self.server_port}/hook", list(answers), []
+        self.closing = threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def __exit__(self, *_):
+        self.closing.set()
         self.shutdown()
         self.server_close()
 
@@ -67,7 +70,17 @@ class _Handler(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         self.server.got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
         self.server.headers = self.headers
-        self.send_response(self.server.answers.pop(0) if self.server.answers else 200)
+        answer = self.server.answers.pop(0) if self.server.answers else 200
+        if answer is TRICKLE:
+            with contextlib.suppress(OSError):
+                self.wfile.write(b"HTTP/1.1 200 OK\r\nSlow: ")
+                while not self.server.closing.wait(0.05):
+                    self.wfile.write(b"x")
+            return
+        status, *retry_after = answer if isinstance(answer, tuple) else [answer]
+        self.send_response(status)
+        for each in retry_after:
+            self.send_header("Retry-After", each)
         self.send_header("Location", "/hook")
         self.end_headers()
 

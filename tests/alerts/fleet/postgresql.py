@@ -60,10 +60,10 @@ class PostgreSQL:
         self.process.wait()
         eventually(lambda: not any(map(_lives, children)))
 
-    def new_database(self):
+    def new_database(self, encoding="UTF8"):
         """Its URL."""
         with psycopg.connect(self._url("postgres"), autocommit=True) as db:
-            db.execute(f"CREATE DATABASE fleet{(number := next(self._numbers))}")
+            db.execute(f"CREATE DATABASE fleet{(number := next(self._numbers))} ENCODING {encoding} TEMPLATE template0")
         return self._url(f"fleet{number}")
 
     def _url(self, name):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import threading
 import time
 
@@ -14,7 +15,8 @@ from alerts.fleet import watcher
 from alerts.fleet.board import Board
 from alerts.mqtt.settings import MqttSettings
 from daemon.cli import main
-from tests.alerts.dashboard.rig import chromium
+from tests.alerts.dashboard.rig import chromium, get
+from tests.alerts.fleet.office import office
 from tests.alerts.fleet.simulated import iso
 from tests.alerts.fleet.vehicles import SLEEP, payload
 from tests.alerts.mqtt.broker import MOSQUITTO, Broker
@@ -49,16 +51,26 @@ def answers_the_calls(page, broker, address):
     page.click("#confirm")
     expect(page.locator("#refusal")).to_contain_text("Write a note")
     page.fill("#note", note)
+    page.get_by_label("False").check()
     page.click("#confirm")
     expect(page.locator("#calls li")).to_have_count(1)
 
-    page.get_by_role("link", name="Critical incidents").click()
+    page.fill("#search", "script")
+    expect(page.locator("#drivers a")).to_have_text([name])
+    page.get_by_role("link", name="Summary").click()
+    expect(page.locator("#answer")).to_have_text(f"The most incidents: {name}, with 2.")
+    expect(page.locator("#by-driver tbody tr").first).to_have_text(f"{name} 0.5 100% 2 2 4.00 0 0 / 2 / 0")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
+    for query in ("from=2030-02-30", "from=2030-05-02&to=2030-05-01", "by=depot", "to=0001-01-01"):
+        assert page.request.get(f"{address}/summary.csv?{query}").status == 400
+
+    page.locator("nav.site").get_by_text("Critical incidents").click()
     page.get_by_role("link", name=name).first.click()
-    expect(page.locator("#sums")).to_contain_text("4.00 Critical an hour")
+    expect(page.locator("#sums")).to_contain_text("4.00 Critical incidents per hour")
     expect(page.locator(".note").first).to_contain_text(note)
     assert page.locator("body :is(script, img), .note b").count() == 0
     with page.expect_download() as download:
-        page.get_by_role("link", name="these").click()
+        page.get_by_role("link", name="incidents", exact=True).click()
     saved = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
     assert [(row["driver"], row["note"], row["open"]) for row in saved] == [(name, f"'{note}", "false")] * 2
     lines = {
@@ -72,13 +84,34 @@ def answers_the_calls(page, broker, address):
     page.goto(f"{address}/?search=van")
 
 
+def sees_a_call_get_worse(page, broker):
+    def send(t, kind):
+        said = alert(t, kind) | {"id": kind, "drive": 1, "time": iso(time.time())}
+        multiple([("lidwatch/cab/alert", json.dumps(said), 1)], "127.0.0.1", broker.port)
+        expect(call).to_contain_text(kind.capitalize())
+
+    call = page.locator("#calls li", has_text="cab")
+    send(50, "sleep")
+    call.get_by_role("button").click()
+    page.fill("#note", "Rang")
+    send(53, "unresponsive")
+    page.click("#confirm")
+    expect(page.locator("#refusal")).to_contain_text("got worse while you wrote")
+    page.click("#cancel")
+    call.get_by_role("button").click()
+    page.fill("#note", "Rang again")
+    page.click("#confirm")
+    expect(call).to_have_count(0)
+
+
 def test_the_page_follows_the_broker_and_says_when_it_cannot(tmp_path):
     config, port = tmp_path / "office.yaml", free_port()
     with Broker(tmp_path) as broker, chromium() as browser:
         mqtt = {"host": "127.0.0.1", "port": broker.port, "tls": False}
         config.write_text(json.dumps({"mqtt": mqtt, "dashboard": {"token": TOKEN}}))
         odd = AWKWARD_NAMES[2]
-        publish(broker, {"van": payload(), odd: payload(alert(1, odd, "notice"), driver=odd, problems=AWKWARD_NAMES)})
+        theirs = payload(alert(1, odd, "notice"), driver=odd, problems=AWKWARD_NAMES, time=iso(time.time()))
+        publish(broker, {"van": payload(time=iso(time.time())), odd: theirs})
         with running("fleet", "--config", config, "--port", port, stdout=-1) as fleet:
             assert "asks for dashboard.token" in fleet.stdout.readline()
             page, address = browser.new_page(), f"http://127.0.0.1:{port}"
@@ -96,6 +129,7 @@ def test_the_page_follows_the_broker_and_says_when_it_cannot(tmp_path):
             page.fill("#search", "van")
             expect(page.locator("td.id")).to_have_text(["van"])
             answers_the_calls(page, broker, address)
+            sees_a_call_get_worse(page, broker)
             broker.stop()
             expect(page.locator("main .banner")).to_contain_text("Nothing here is current")
             assert page.request.get(f"{address}/vehicles.csv").status == 503
@@ -133,11 +167,11 @@ def test_remembered_vehicles_are_asked_for_by_name_within_the_limits_of_aws(tmp_
     for name in range(101):
         board.recall(str(name), True, None, None)
     with Broker(tmp_path) as broker:
-        publish(broker, dict.fromkeys(map(str, range(100)), payload()))
+        publish(broker, dict.fromkeys(map(str, range(100)), payload(time=iso(time.time()))))
         settings = MqttSettings(host="127.0.0.1", port=broker.port, tls=False)
         threading.Thread(target=watcher.watch, args=(settings, None, board, stop), daemon=True).start()
         try:
-            eventually(lambda: board.view(0).counts == {"fine": 100, "unmonitored": 1})
+            eventually(lambda: board.view(time.monotonic()).counts == {"fine": 100, "unmonitored": 1})
         finally:
             stop.set()
     assert (max(size for size, _ in sizes), max(held for _, held in sizes) <= 50) == (8, True)
@@ -147,3 +181,36 @@ def test_no_broker_is_refused(tmp_path, capsys):
     (tmp_path / "office.yaml").write_text("driver: Ann")
     assert main(["fleet", "--config", str(tmp_path / "office.yaml")]) == 2
     assert "mqtt.host" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("sections", "words"),
+    [
+        ({"dashboard": {"token": "paste 16 or more characters"}}, "the manual's example"),
+        ({"fleet": {"notify": ["nonsense://s3cret"]}}, "entry 1 of fleet.notify"),
+        ({"fleet": {"vehicles": ["van 7"]}}, "'van 7' is no mqtt.vehicle_id"),
+        ({"fleet": {"public_name": "fleet.example.com"}}, "needs a dashboard.token"),
+    ],
+)
+def test_a_config_that_will_not_do_is_refused(tmp_path, capsys, sections, words):
+    (tmp_path / "office.yaml").write_text(json.dumps({"mqtt": {"host": "127.0.0.1", "port": free_port()}, **sections}))
+    assert main(["fleet", "--config", str(tmp_path / "office.yaml"), "--no-page"]) == 2
+    said = capsys.readouterr().err
+    assert (words in said, "s3cret" in said) == (True, False)
+
+
+def test_all_missing_extras_are_named_at_once(tmp_path, capsys, monkeypatch):
+    fleet = {"database": "postgresql://127.0.0.1/x", "notify": ["json://127.0.0.1"]}
+    (tmp_path / "office.yaml").write_text(json.dumps({"mqtt": {"host": "127.0.0.1"}, "fleet": fleet}))
+    monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
+    assert main(["fleet", "--config", str(tmp_path / "office.yaml")]) == 2
+    assert re.search("paho-mqtt.*SQLAlchemy.*psycopg.*apprise", capsys.readouterr().err)
+
+
+def test_behind_a_proxy_it_answers_to_its_public_name_alone(tmp_path):
+    sections = {"dashboard": {"token": TOKEN}, "fleet": {"public_name": "fleet.example.com"}}
+    with office(tmp_path, free_port(), **sections) as fleet:
+        proxied = {"Host": "fleet.example.com", "Origin": "https://fleet.example.com", "X_Forwarded_Proto": "https"}
+        assert get(fleet.url, "/", **proxied).status == 401
+        assert "Secure" in get(fleet.url, f"/?token={TOKEN}", **proxied).getheader("Set-Cookie")
+        assert get(fleet.url, "/", Host="other.example.com").status == 403

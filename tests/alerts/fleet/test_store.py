@@ -10,70 +10,19 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from alerts.fleet import lists
-from alerts.fleet.board import Board
 from alerts.fleet.records import read_sent
-from alerts.fleet.store import calls, history, memory, schema, streams, upkeep
+from alerts.fleet.store import history, memory, schema, streams, upkeep
 from alerts.fleet.store.database import Database, StoreError
 from alerts.fleet.store.history import Subject
 from alerts.fleet.store.recording import store
 from alerts.fleet.webhook import Webhook, undelivered
 from daemon.cli import main
 from tests.alerts.fleet.office import Hook, rows
-from tests.alerts.fleet.postgresql import PostgreSQL, needs_postgresql
 from tests.alerts.fleet.simulated import iso
+from tests.alerts.fleet.stored import BEGAN, NOW, SLEEP, acknowledge, asleep, events, hear, new_board, sent, waiting
 from tests.alerts.fleet.vehicles import payload
 from tests.alerts.report.story import alert, episode, seen
 from tests.daemon.store.drives import drive, message
-
-NOW = 1_900_000_000.0
-BEGAN = NOW - 1000
-SLEEP = [*episode(900, 905, "microsleep", "warning"), *episode(902, 905)]
-
-
-@pytest.fixture(scope="module")
-def postgresql():
-    with PostgreSQL("fsync=off") as server:
-        server.url = server.new_database()
-        yield server
-
-
-@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=needs_postgresql)])
-def database(request, tmp_path):
-    where = str(tmp_path / "fleet.db") if request.param == "sqlite" else request.getfixturevalue("postgresql").url
-    with contextlib.closing(Database(where)) as database:
-        database.where = where
-        with database.writing() as db:
-            for table in set(schema.TABLES.sorted_tables) - {schema.meta}:
-                db.execute(table.delete())
-        yield database
-
-
-def sent(messages, vehicle="van", began=BEGAN, **fields):
-    stamped = [{"drive": 1, "driver": "Ann"} | each | {"time": iso(began + each["t"])} | fields for each in messages]
-    return [read_sent(vehicle, each["topic"], json.dumps(each).encode()) for each in stamped]
-
-
-def hear(database, *said, board=None, now=NOW, retained=False):
-    """Statuses and connections of the van, through the board."""
-    if board is None:
-        (board := Board(150)).connected()
-    for each in (b"online", *said):
-        board.hear("van", "status" if each.startswith(b"{") else "connection", each, now, retained)
-    memory.remember(database, *board.take_news(now), now, 0.0, 90 * 86400)
-    return board
-
-
-def asleep(began=BEGAN, t=903, **fields):
-    return payload(alert(902), t=t, drive=1, driver="Ann", time=iso(began + t), **fields)
-
-
-def waiting(database):
-    with database.reading() as db:
-        return calls.open_calls(db)[0]
-
-
-def events(database):
-    return sorted(event for (event,) in rows(database, "SELECT event FROM notices"))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -108,11 +57,11 @@ def test_a_call_waits_until_it_is_acknowledged_and_comes_back_only_if_it_gets_wo
     store(database, sent([alert(10), alert(902)]) + sent([alert(950, "microsleep")], "bus"), NOW)
     van, bus = waiting(database)
     assert (van.vehicle, van.driver, len(van.incidents), bus.vehicle) == ("van", "Ann", 2, "bus")
-    assert [calls.acknowledge(database, [each.row for each in van.incidents], "Rang", NOW) for _ in range(2)] == [2, 0]
+    assert [acknowledge(database, *van.incidents).closed for _ in range(2)] == [2, 0]
     store(database, sent(SLEEP), NOW)
     assert [each.vehicle for each in waiting(database)] == ["bus"]
     store(database, sent([alert(908, "unresponsive")]), NOW)
-    calls.acknowledge(database, [waiting(database)[0].worst.row], "Again", NOW)
+    acknowledge(database, waiting(database)[0].worst, note="Again")
     assert rows(database, "SELECT note FROM incidents WHERE kind = 'unresponsive'") == [("Rang\nAgain",)]
 
 
@@ -144,9 +93,10 @@ def test_only_a_fresh_incident_is_told_whatever_the_vehicles_clock_says(
 @pytest.mark.parametrize("ending", [b"offline", payload(silent=True), None])
 def test_a_vehicle_that_is_lost_during_an_alarm_is_told_of_once(database, ending):
     board = hear(database, asleep(NOW - 903))
-    calls.acknowledge(database, [waiting(database)[0].worst.row], "Rang", NOW)
-    for _ in range(2):
-        hear(database, *[ending] * bool(ending), board=board, now=NOW + (10 if ending else 151))
+    acknowledge(database, waiting(database)[0].worst)
+    hear(database, *[ending] * bool(ending), board=board, now=NOW + 10)
+    for now in (NOW + (16 if ending else 151), NOW + 200):
+        memory.remember(database, *board.take_news(now), now, 0.0, 90 * 86400)
     assert (events(database), waiting(database)[0].worst.lost) == (["critical_incident", "vehicle_lost"], True)
 
 
@@ -279,7 +229,7 @@ def test_no_odd_field_stops_a_batch(database, data):
 
 def test_vehicles_are_remembered_as_not_known_to_be_connected(database):
     hear(database, payload(build="b1"))
-    memory.recall(database, board := Board(150), 0.0)
+    memory.recall(database, board := new_board(), 0.0)
     board.connected()
     (vehicle,) = board.view(NOW + 1).vehicles
     assert (vehicle.standing.group, vehicle.status.build, len(board.missing())) == ("unmonitored", "b1", 2)
@@ -298,7 +248,7 @@ def test_what_is_not_a_fleets_database_is_left_alone(tmp_path):
     (tmp_path / "notes.txt").write_text("Not a database. " * 20)
     Database(str(tmp_path / "newer.db")).close()
     with contextlib.closing(sqlite3.connect(tmp_path / "newer.db")) as db, db:
-        db.execute("UPDATE fleet_meta SET value = '2' WHERE key = 'format'")
+        db.execute("UPDATE fleet_meta SET value = '99' WHERE key = 'format'")
     for name, words in (
         ("lidwatch.db", "not a fleet's"),
         ("notes.txt", "not a database"),

@@ -46,7 +46,7 @@ def test_nothing_shuts_out_a_device_that_is_plugged_in_later():
 
 
 @needs_systemd
-@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("unit", [*UNITS, "lidwatch-fleet.service"])
 def test_systemd_finds_no_mistake(unit, tmp_path):
     (tmp_path / unit).write_text("\n".join(lines_of(unit)).replace(str(USUAL_COMMAND), sys.executable))
     result = subprocess.run(["systemd-analyze", "verify", tmp_path / unit], capture_output=True, text=True)
@@ -55,7 +55,7 @@ def test_systemd_finds_no_mistake(unit, tmp_path):
 
 
 @needs_systemd
-@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("unit", [*UNITS, "lidwatch-fleet.service"])
 def test_exposure_is_3_or_less(unit):
     command = ["systemd-analyze", "security", "--offline=true", shipped(f"systemd/{unit}")]
     result = subprocess.run(command, capture_output=True, text=True)

@@ -82,7 +82,7 @@ def test_drives_and_choosing_among_them(tmp_path, printed):
     drive(tmp_path, [interval(300.0), alert(303.0), message("closure", 304.0, start=300.0, duration=4.0)], "Ann")
     drive(tmp_path, [alert(5.0)], "Ben")
     assert printed("drives", "--driver", "Ann").splitlines()[1:] == [
-        '1,"Ann","2030-05-01T11:54:56+00:00",304.0,1,0,1,4.0,"exactly",30.0,4.0,"",0'
+        '1,"Ann","2030-05-01T11:54:56+00:00",304.0,1,0,1,4.0,"exactly",30.0,4.0,"",0,"",1,1'
     ]
     assert [line[:7] for line in printed("alerts", "--drive", 2).splitlines()[1:]] == ['2,"Ben"']
     assert "'Ann'" in printed("drives", "--driver", "ann", code=2)
