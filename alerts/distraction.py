@@ -41,6 +41,7 @@ class DistractionRule:
     def __init__(self, settings: AlertSettings) -> None:
         self.unheeded: Call | None = None
         self.look: str | None = None  # the zone that raised the latest call
+        self.away_s: float | None = None  # the longest look of the latest call, so far
         self._limit_s, self._unresponsive_s = settings.distraction_s, settings.unresponsive_s
         self._glances = RecentTime(_GLANCES_OVER_S)
         self._away_since: float | None = None
@@ -76,6 +77,8 @@ class DistractionRule:
             too_long = away_s - self._granted_s >= self._limit_s or glances_s >= max(_GLANCES_LIMIT_S, limit_s)
             if (overdue or repeated or too_long) and not self._call:
                 self._call, self._warned_t, self.look = EYES_ON_THE_ROAD, t, look
+            if self._call:
+                self.away_s = round(max(self.away_s or 0.0, away_s), 1)
             unheeded_s = min(away_s, t - self._warned_t + SLACK_S)
             if self._call and sure and (away_s - self._granted_s >= self._unresponsive_s or unheeded_s >= _UNHEEDED_S):
                 self.unheeded = Call("critical", "Look at the road now!")

@@ -88,7 +88,7 @@ class Policy:
 
     def fields_of(self, alert: Alert) -> dict[str, Any]:
         """As it is published."""
-        about_look = {"look": self._distraction.look, "eyes_shut": self._eyes_shut}
+        about_look = {"look": self._distraction.look, "eyes_shut": self._eyes_shut, "away_s": self._distraction.away_s}
         return alert._asdict() | (about_look if alert.kind == "distraction" else {})
 
     @property
@@ -157,7 +157,7 @@ class Policy:
         watched = (seen.moving or "distraction" in self._active) and not (closures or is_blind(seen))
         away, limit_s = watched and looks_away(seen), look_limit_s(self._settings, seen)
         if "distraction" not in self._active:
-            self._distraction.look = None
+            self._distraction.look = self._distraction.away_s = None
         if seen.crossed_road:
             self._distraction.cross_road()
         overdue &= seen.eyes != "unknown"

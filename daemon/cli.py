@@ -19,6 +19,7 @@ COMMANDS = {
     "demo": "watch a simulated driver tire; needs no camera",
     "run": "monitor the driver and publish alerts",
     "replay": "analyse a video, a dashcam's folder, an eye trace or an incident",
+    "measure": "print the eye aspect ratio and other measures of each frame or blink as CSV",
     "batch": "analyse many recordings, and print a row of CSV for each",
     "score": "check the alarms against recordings whose eye closures are labelled",
     "watch": "show a running monitor's messages in the terminal",

@@ -40,6 +40,11 @@ def add_state_dir(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_log_offset(parser: argparse.ArgumentParser) -> None:
+    about = "how many seconds into the vehicle log the recording begins (default: 0)"
+    parser.add_argument("--log-offset", type=float, metavar="S", help=about)
+
+
 def add_vehicle_log(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vehicle-log", type=Path, metavar="F", help="a CAN or GPS log that starts with the source")
 

@@ -43,6 +43,11 @@ class Episode:
     shut_s: float | None = None
     speed_kmh: float | None = None
     wrong: bool = False  # in the driver's view
+    # Of a `distraction`: its zone, how long the look had lasted as it was raised, and its longest look.
+    look: str | None = None
+    away_s: float | None = None
+    longest_away_s: float | None = None
+    eyes_shut: bool = False
 
 
 class Outcome(NamedTuple):
@@ -82,6 +87,8 @@ class Drive:
     tests: list[Episode] = field(default_factory=list)
     ratings: list[Sleepiness] = field(default_factory=list)
     flaws: list[str] = field(default_factory=list)  # sentences on what is missing from a recording's files
+    notes: list[str] = field(default_factory=list)  # and on what was assumed of them
+    unread: list[dict[str, str]] = field(default_factory=list)  # each other `file` of its card, with the `reason`
 
     @classmethod
     def of(cls, messages: Iterable[Message], duration_s: float = 0.0) -> "Drive":
@@ -102,8 +109,11 @@ class Drive:
         match record:
             case Sample():
                 self.eyes.add(record, parked=bool(self.motion) and not self.motion[-1][1].moving)
-            case Status(vehicle=Vehicle() as vehicle):
-                self.motion.append((record.t, vehicle))
+            case Status():
+                self.motion += [(record.t, record.vehicle)] if record.vehicle else []
+                for alert in record.alerts:
+                    if alert.away_s is not None and (episode := self._active.get(alert.kind)):
+                        episode.longest_away_s = alert.away_s
             case Alert():
                 self._add_alert(record)
             case Interval():
@@ -135,9 +145,11 @@ class Drive:
             episode = self._active[alert.kind] = Episode(alert.kind, alert.level, alert.text, alert.since)
             if alert.active and abs(alert.t - alert.since) < 0.01:
                 episode.shut_s, episode.speed_kmh = alert.shut_s, alert.speed_kmh
+                episode.away_s, episode.eyes_shut = alert.away_s, alert.eyes_shut
             self.episodes.append(episode)
         elif LEVELS.index(alert.level) > LEVELS.index(episode.level):
             episode.level, episode.text = alert.level, alert.text
+        episode.look, episode.longest_away_s = episode.look or alert.look, alert.away_s or episode.longest_away_s
         if not alert.active:
             self._active.pop(alert.kind).end = alert.t
             # Only its end shows that it was no more than a test.

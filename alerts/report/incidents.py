@@ -4,24 +4,24 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from alerts.incidents import RAISED_AFTER_S
 from alerts.messages import LEVELS, Level
 from alerts.report.drive import Drive, Episode
 from alerts.report.records import Closure
 from alerts.report.words import kind_name, length
 from alerts.settings import AlertSettings
+from alerts.timing import AWAKE_S
 
 # Names of incidents that are no one alert.
 SHUT, LOW_LIDS, LOOKED_AWAY = "Eyes shut", "Lids low", "Looked away"
 
 _DEFAULTS = AlertSettings()
-_RAISED_AFTER_S = {"microsleep": _DEFAULTS.microsleep_s, "sleep": _DEFAULTS.sleep_s}
-# An alarm clears once the eyes have been open this long.
-_CLEARS_AFTER_S = 1.0
 # No config raises `sleep` for a shorter closure, so one raised sooner came of lids that stayed low.
 _LEAST_SLEEP_S = 0.99
 # An alert is decided on a frame or a sample, so it can lag its cause by this much.
 _LAG_S = 0.15
 _REPEATS_WITHIN_S = 300.0
+_DIRECTIONS = {"side": "To the side", "down": "Down", "up": "Up"}
 
 
 class Incident(NamedTuple):
@@ -36,6 +36,7 @@ class Incident(NamedTuple):
     speed_kmh: float | None = None
     raised_t: float | None = None  # when its first alert came
     wrong: bool = False  # in the driver's view
+    is_active: bool = False  # its alert had not cleared
 
     @property
     def duration_s(self) -> float:
@@ -76,14 +77,14 @@ class Spell(NamedTuple):
 
 def incidents_of(drive: Drive) -> list[Incident]:
     """In the order of their starts."""
-    alarms = _overlapping(drive, (each for each in drive.episodes if each.kind in _RAISED_AFTER_S))
+    alarms = _overlapping(drive, (each for each in drive.episodes if each.kind in RAISED_AFTER_S))
     looks = _overlapping(drive, (each for each in drive.episodes if each.kind == "distraction"))
-    alone = [each for each in drive.episodes if each.kind not in (*_RAISED_AFTER_S, "distraction", "unresponsive")]
+    alone = [each for each in drive.episodes if each.kind not in (*RAISED_AFTER_S, "distraction", "unresponsive")]
     # `unresponsive` has two causes, told apart by the alerts that it follows.
     for episode in (each for each in drive.episodes if each.kind == "unresponsive"):
         (_during(drive, alarms, episode.start) or _during(drive, looks, episode.start) or alone).append(episode)
     incidents = [_of_alerts(drive, kind_name(each.kind), [each]) for each in alone]
-    incidents += [_of_alerts(drive, LOOKED_AWAY, look) for look in looks]
+    incidents += [_of_a_look(drive, look) for look in looks]
     closures = sorted(drive.closures, key=lambda each: each.start)
     ends, alarmed = [each.start + each.duration for each in closures], set()
     for alarm in alarms:
@@ -137,7 +138,23 @@ def _of_alerts(drive: Drive, name: str, episodes: Sequence[Episode]) -> Incident
     known: Literal["exactly", "at least"] = "at least" if any(each.end is None for each in episodes) else "exactly"
     start, end = episodes[0].start, _end_of(drive, episodes)
     wrong = any(each.wrong for each in episodes)
-    return Incident(name, worst.level, worst.text, start, end, known, episodes[0].speed_kmh, start, wrong)
+    return Incident(
+        name, worst.level, worst.text, start, end, known, episodes[0].speed_kmh, start, wrong, known != "exactly"
+    )
+
+
+def _of_a_look(drive: Drive, alerts: Sequence[Episode]) -> Incident:
+    """The look itself, which began before its alert and ended before that cleared."""
+    first, whole = alerts[0], _of_alerts(drive, LOOKED_AWAY, alerts)
+    if first.eyes_shut and first.longest_away_s is None:
+        return whole._replace(text="Down, or with the eyes shut")
+    whole = whole._replace(text=_DIRECTIONS.get(first.look or "", "In a direction that was not seen"))
+    if first.longest_away_s is None:
+        start, end = max(first.start - _DEFAULTS.distraction_s, 0.0), max(whole.end - AWAKE_S, first.start)
+        return whole._replace(start=start, end=end, known="at least" if whole.is_active else "about")
+    start = max(first.start - (first.away_s or 0.0), 0.0)
+    repeats = ", one of many glances" * (first.longest_away_s + _LAG_S < _DEFAULTS.distraction_s)
+    return whole._replace(text=whole.text + repeats, start=start, end=start + first.longest_away_s)
 
 
 def _under_alarm(drive: Drive, alarm: list[Episode], closures: list[Closure]) -> Iterator[Incident]:
@@ -145,7 +162,10 @@ def _under_alarm(drive: Drive, alarm: list[Episode], closures: list[Closure]) ->
     for closure in closures:
         end = closure.start + closure.duration
         raised = [each for each in alarm if each.start <= end + _LAG_S] or alarm[:1]
-        yield _of_alerts(drive, SHUT, raised)._replace(start=closure.start, end=end, known="exactly")
+        found = _of_alerts(drive, SHUT, raised)
+        yield found._replace(
+            start=closure.start, end=end, known="exactly", is_active=found.is_active and closure is closures[-1]
+        )
     told_until = max((each.start + each.duration + _LAG_S for each in closures), default=-1.0)
     untold = [each for each in alarm if each.start > told_until]
     if not untold:
@@ -153,12 +173,12 @@ def _under_alarm(drive: Drive, alarm: list[Episode], closures: list[Closure]) ->
     first, whole = untold[0], _of_alerts(drive, SHUT, untold)
     is_unended = whole.known == "at least"
     if first.shut_s is None:
-        start = max(0.0, first.start - _RAISED_AFTER_S.get(first.kind, 0.0))
+        start = max(0.0, first.start - RAISED_AFTER_S.get(first.kind, 0.0))
         last_raised = max(each.start for each in untold)
         if is_unended:
             yield whole._replace(start=start, end=last_raised)
         else:
-            yield whole._replace(start=start, end=max(last_raised, whole.end - _CLEARS_AFTER_S), known="about")
+            yield whole._replace(start=start, end=max(last_raised, whole.end - AWAKE_S), known="about")
     elif first.kind != "microsleep" and first.shut_s < _LEAST_SLEEP_S:
         yield whole._replace(name=LOW_LIDS)
     else:

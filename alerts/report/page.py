@@ -1,9 +1,13 @@
 """The report's page. Templates escape every value, so a driver's name or a file's stays text."""
 
+from collections import Counter
+
 import jinja2
 
+from alerts.messages import Level
 from alerts.phrases import phrase
 from alerts.report import charts, words
+from alerts.report.counts import closures_by_interval, incidents_by_spell
 from alerts.report.drive import Drive
 from alerts.report.excerpts import ExcerptShelf, drawn
 from alerts.report.incidents import incidents_of, longest_closure, spells_of
@@ -42,12 +46,12 @@ def render(
     *,
     headway_limit_s: float | None = None,
     dark: bool = False,
-    excerpts: tuple[ExcerptShelf, int] | None = None,
+    excerpts: tuple[ExcerptShelf, int | None] | None = None,
 ) -> bytes:
-    """`excerpts` is the store with the drive's number, from which each incident is drawn."""
+    """`excerpts` is the store with the drive's number, from which each alert is drawn. A replay has no number."""
     incidents = incidents_of(drive)
     figures, undrawn = (
-        drawn(incidents, excerpts[0].incidents(excerpts[1]), excerpts[0].excerpt) if excerpts else ([], 0)
+        drawn(incidents, excerpts[0].incidents(excerpts[1] or 0), excerpts[0].excerpt) if excerpts else ([], 0)
     )
     page = _TEMPLATES.get_template("report.html").render(
         drive=drive,
@@ -59,7 +63,12 @@ def render(
         incidents=incidents,
         figures=figures,
         undrawn=undrawn,
-        spells=spells_of(incidents),
+        is_stored=bool(excerpts and excerpts[1] is not None),
+        spells=(spells := spells_of(incidents)),
+        counted=(counted := incidents_by_spell(drive, spells)),
+        totals=sum(counted.values(), Counter[Level]()),
+        closures=closures_by_interval(drive, incidents),
+        id=id,
         unmonitored_s=unmonitored_s(stretches_of(drive, incidents)),
         longest=longest_closure(incidents),
         verdict=verdict_on(drive, incidents),

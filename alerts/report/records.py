@@ -85,6 +85,8 @@ class Alert(Record, frozen=True):
     speed_kmh: Amount | None = None
     test: bool = False
     eyes_shut: bool = False
+    look: str | None = None
+    away_s: Amount | None = None
 
     @field_validator("level", mode="before")
     @classmethod

@@ -19,6 +19,7 @@ import psutil
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from tests.alerts.fleet.simulated import iso
 from tests.alerts.fleet.vehicles import SLEEP, payload
 from tests.alerts.mqtt.broker import Broker
 from tests.daemon.store.drives import eventually
@@ -55,7 +56,8 @@ def compare(name, ours, bare, unit):
 
 
 def send(client, number, *alerts):
-    return client.publish(f"lidwatch/van-{number}/status", payload(*alerts, driver=f"Driver {number}"), 1, True)
+    status = payload(*alerts, driver=f"Driver {number}", time=iso(time.time()))
+    return client.publish(f"lidwatch/van-{number}/status", status, 1, True)
 
 
 def measure(client, port, fleet, bare):

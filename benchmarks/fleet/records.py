@@ -115,7 +115,11 @@ def time_pages(url):
         with urllib.request.urlopen(url.rstrip("/") + path.format(random.randrange(VEHICLES)), timeout=60) as answer:
             return answer.read().decode(), time.monotonic() - began
 
-    eventually(lambda: re.search(rf'id="fine".*<b>{VEHICLES:,}</b>', get("/rows")[0]), 120, 1)
+    eventually(
+        lambda: re.search(r'id="unmonitored".*<b>0</b>', rows := get("/rows")[0]) and f"<b>{VEHICLES:,}</b>" in rows,
+        120,
+        1,
+    )
     time.sleep(3)
     for path in _PAGES:
         times_s = [get(path)[1] for _ in range(TRIES)]
@@ -151,7 +155,7 @@ def measure(kind, total):
         size = size if database.is_sqlite else "pg_database_size(current_database())"
         print(f"{kind}, {total:,} rows in {rows(database, f'SELECT {size}')[0][0] / 1e9:.1f} GB", flush=True)
         broker = stack.enter_context(Broker(folder, max_queued=10_000_000))
-        for topic, said in (("connection", "online"), ("status", payload())):
+        for topic, said in (("connection", "online"), ("status", payload(time=iso(time.time())))):
             publish(broker, ((f"lidwatch/van-{n}/{topic}", said, 1, True) for n in range(VEHICLES)))
         with office(folder, broker.port, "--database", where) as page:
             time_pages(page.url)

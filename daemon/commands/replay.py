@@ -8,12 +8,12 @@ from alerts.messages import to_json
 from daemon import options
 from daemon.config import Config
 from daemon.incidents.replaying import read_incident
-from daemon.recordings.flags import add_file_flags, file_options_of
+from daemon.recordings.flags import add_card_flags, add_file_flags, card_options_of, file_options_of
 from daemon.recordings.replaying import Replay, recording_of
 from daemon.tables.reader import printable
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         type=Path,
@@ -22,9 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a video, or a dashcam's videos or folder as one drive; an eye trace (CSV or .xlsx with t and ear, or - "
         "for a pipe); or an exported incident",
     )
-    parser.add_argument(
-        "--drive", type=int, metavar="N", help="one of a dashcam folder's drives; 'batch --by-drive' has the numbers"
-    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
     parser.add_argument("--json", action="store_true", help="print each message as a line of JSON")
     parser.add_argument(
         "--annotate",
@@ -34,16 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_config(parser)
     options.add_vehicle_log(parser)
+    options.add_log_offset(parser)
+    add_card_flags(parser)
     add_file_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     config, how = options.config_or_defaults(args), file_options_of(args)
-    recording = recording_of(args.files, config, how, args.drive)
+    recording = recording_of(args.files, config, how, card_options_of(args))
     if args.config is None and read_incident(args.files[0]):
         # It is judged by its own timers, and not by those of the machine that it was sent to.
         config = Config(dashboard=config.dashboard)
-    replay = Replay(recording, config, args.vehicle_log, how, args.annotate)
+    replay = Replay(recording, config, args.vehicle_log, how, args.annotate, args.log_offset)
     if args.json:
         sys.stdout.writelines(f"{to_json(message)}\n" for message in replay)
     else:

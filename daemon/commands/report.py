@@ -10,7 +10,7 @@ from daemon.config import Config
 from daemon.config.startup import Startup
 from daemon.errors import UserError
 from daemon.plots.files import write_whole
-from daemon.recordings.flags import FileOptions, add_file_flags, file_options_of
+from daemon.recordings.flags import FileOptions, add_card_flags, add_file_flags, card_options_of, file_options_of
 from daemon.store import names
 from daemon.store.reader import StoreReader, drive_numbered
 from daemon.tables.reader import printable
@@ -36,20 +36,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_config(parser)
     options.add_state_dir(parser)
     options.add_vehicle_log(parser)
+    options.add_log_offset(parser)
+    add_card_flags(parser, drive=False)
     add_file_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.vehicle_log and not args.files:
+    if (args.vehicle_log or args.log_offset is not None) and not args.files:
         raise UserError("--vehicle-log goes with a video or an eye trace; give that FILE too")
     how = file_options_of(args)
     if not args.files:
         how.refuse_all_but((), "a stored drive")
+        card_options_of(args)._replace(drive=None).refuse_for("none is given")
     output: Path = args.output
     # Before the work, as a video can take minutes.
     _check_output(output)
     if args.files:
-        page = _page_of_files(args.files, args.drive, options.config_or_defaults(args), args.vehicle_log, how)
+        page = _page_of_files(args, options.config_or_defaults(args), how)
     else:
         startup = Startup(options.config_path_of(args))
         config = startup.config
@@ -72,28 +75,28 @@ def _page_of_drive(state_dir: Path, number: int | None, config: Config, misread:
     return render_stored(store, dataclasses.replace(chosen, driver=driver), config.dashboard.speed_unit)
 
 
-def _page_of_files(
-    paths: list[Path], number: int | None, config: Config, vehicle_log: Path | None, how: FileOptions
-) -> bytes:
+def _page_of_files(args: argparse.Namespace, config: Config, how: FileOptions) -> bytes:
     from rich.console import Console
 
     from alerts.report import words
     from alerts.report.drive import Drive
     from alerts.report.page import render
+    from daemon.recordings.excerpts import Excerpts
     from daemon.recordings.progress import with_progress
     from daemon.recordings.replaying import Replay, recording_of
 
-    recording = recording_of(paths, config, how, number)
-    replay = Replay(recording, config, vehicle_log, how)
+    recording, vehicle_log = recording_of(args.files, config, how, card_options_of(args)), args.vehicle_log
+    replay = Replay(recording, config, vehicle_log, how, None, args.log_offset, excerpts := Excerpts())
     drive = Drive.of(with_progress(replay, Console(stderr=True)))
     drive.flaws, files = replay.flaws, len(recording.segments)
+    drive.notes, drive.unread = list(recording.notes), recording.unread
     # In one video, the time from its start is what finds a moment. Among many, the time in their names does.
     drive.started = drive.started or (recording.started if files > 1 else None)
     facts = [words.date(drive.started.isoformat())] if drive.started else []
     facts += [f"Replayed from {files:,} files" if files > 1 else "Replayed from a recording"]
     facts += [f"Vehicle log: {printable(vehicle_log.name)}"] if vehicle_log else []
     unit, limit_s = config.dashboard.speed_unit, config.vehicle.headway.limit_s
-    return render(drive, recording.name, facts, unit, headway_limit_s=limit_s)
+    return render(drive, recording.name, facts, unit, headway_limit_s=limit_s, excerpts=(excerpts, None))
 
 
 def _check_output(output: Path) -> None:

@@ -37,11 +37,15 @@ class Upright:
         self._log_odds: deque[NDArray[np.float64]] = deque(maxlen=_LOOKS)
         self._due_t = -math.inf
 
+    @property
+    def has_decided(self) -> bool:
+        return len(self._log_odds) == _LOOKS
+
     def see(self, t: float, image: Image, points: Points | None) -> None:
         if t < self._due_t:
             return
         self._log_odds.append(latest := self._measure(image, points))
-        is_settled = len(self._log_odds) == _LOOKS and not (_turns_for(latest) or self._turns())
+        is_settled = self.has_decided and not (_turns_for(latest) or self._turns())
         self._due_t = t + (_AGAIN_AFTER_S if is_settled else _EVERY_S)
 
     def findings(self) -> list[Finding]:
@@ -55,7 +59,7 @@ class Upright:
         return [Finding("FAIL", "angle", f"the picture is {how}", cure, advice, "The picture is not upright")]
 
     def _turns(self) -> int:
-        return _turns_for(np.mean(self._log_odds, axis=0)) if len(self._log_odds) == _LOOKS else 0
+        return _turns_for(np.mean(self._log_odds, axis=0)) if self.has_decided else 0
 
     def _measure(self, image: Image, points: Points | None) -> NDArray[np.float64]:
         """The log-odds of a face after 0 to 3 quarter turns clockwise."""

@@ -1,6 +1,6 @@
 """An incident through the pipeline again."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Literal
@@ -83,18 +83,28 @@ def own_alerts(incident: IncidentFile) -> list[Alert]:
 
 def missed(incident: IncidentFile, replayed: Iterable[Message]) -> list[Alert]:
     """Its own alerts that the replay did not give again, at the same level and time."""
-    again = [each for each in replayed if each["topic"] == "alert" and each["active"]]
-
-    def is_same(alert: Alert, other: Message) -> bool:
-        return (alert.kind, alert.level) == (other["kind"], other["level"]) and abs(alert.t - other["t"]) < _SAME_TIME_S
-
-    return [alert for alert in own_alerts(incident) if not any(is_same(alert, other) for other in again)]
+    return _unmatched(own_alerts(incident), _raised(replayed))
 
 
-def comparison(incident: IncidentFile, replayed: Iterable[Message]) -> str:
+def _raised(messages: Iterable[Message]) -> list[Alert]:
+    return [Alert.model_validate(each) for each in messages if each["topic"] == "alert" and each["active"]]
+
+
+def _unmatched(alerts: Iterable[Alert], others: Sequence[Alert]) -> list[Alert]:
+    def is_same(alert: Alert, other: Alert) -> bool:
+        return (alert.kind, alert.level) == (other.kind, other.level) and abs(alert.t - other.t) < _SAME_TIME_S
+
+    return [alert for alert in alerts if not any(is_same(alert, other) for other in others)]
+
+
+def comparison(incident: IncidentFile, replayed: Sequence[Message]) -> str:
     """In a sentence, for a person."""
     own, lost = own_alerts(incident), missed(incident, replayed)
-    listed = ", ".join(f"{each.kind} ({each.level}) at {each.t:.1f} s" for each in lost or own)
-    if lost:
-        return f"The replay does not give what the monitor raised: {listed}."
-    return f"The replay gives what the monitor raised: {listed}."
+    new = _unmatched(_raised(replayed), [each for each in incident.alerts if each.active])
+    sentences = [f"The replay does not give what the monitor raised: {_listed(lost)}."] * bool(lost)
+    sentences += [f"The replay raises what the monitor did not: {_listed(new)}."] * bool(new)
+    return " ".join(sentences) or f"The replay gives what the monitor raised: {_listed(own)}."
+
+
+def _listed(alerts: Iterable[Alert]) -> str:
+    return ", ".join(f"{each.kind} ({each.level}) at {each.t:.1f} s" for each in alerts)

@@ -2,8 +2,8 @@
 
 import argparse
 import math
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import NamedTuple, NoReturn
 
 from daemon.errors import UserError
 from daemon.recordings.trace_names import UNITS, unit_named
@@ -29,7 +29,19 @@ class FileOptions(NamedTuple):
                 raise UserError(f"--{name.replace('_', '-')} does not apply to {source}; leave it out")
 
 
-NO_FLAGS = FileOptions()
+class CardOptions(NamedTuple):
+    """Which of a dashcam's files to read. Each is named as its flag."""
+
+    drive: int | None = None
+    camera: list[str] | None = None
+    parking: bool = False
+
+    def refuse_for(self, source: str) -> None:
+        if given := [name for name, value in self._asdict().items() if value is not None and value is not False]:
+            raise UserError(f"--{given[0]} chooses among a dashcam's files, and {source}; leave it out")
+
+
+NO_FLAGS, WHOLE_CARD = FileOptions(), CardOptions()
 VIDEO_FLAGS = {"fps", "stream"}
 TRACE_FLAGS = set(FileOptions._fields) - {"stream"}
 
@@ -57,6 +69,43 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         help="an eye aspect ratio that means no face, such as 0; may be repeated",
     )
     add_sheet(group)
+
+
+def add_card_flags(parser: argparse.ArgumentParser, drive: bool = True) -> None:
+    group = parser.add_argument_group("for a dashcam's folder")
+    if drive:
+        group.add_argument("--drive", type=int, metavar="N", help="one drive; 'batch --by-drive' has the numbers")
+    group.add_argument(
+        "--camera",
+        action="append",
+        metavar="TEXT",
+        help="read only files with this in their path, such as I.MP4; may be repeated",
+    )
+    group.add_argument("--parking", action="store_true", help="also read the files of parking mode, as driving")
+
+
+def card_options_of(args: argparse.Namespace) -> CardOptions:
+    return CardOptions(getattr(args, "drive", None), args.camera, args.parking)
+
+
+class _Keywords(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(message)
+
+
+def options_of_keywords(keywords: Mapping[str, object], of_a_card: bool = True) -> tuple[FileOptions, CardOptions]:
+    """Flags as Python gives them, checked as the command line would be. A list repeats its flag."""
+    add_file_flags(parser := _Keywords(allow_abbrev=False, add_help=False))
+    if of_a_card:
+        add_card_flags(parser)
+    words = [
+        f"--{name.replace('_', '-')}{'' if each is True else f'={each}'}"
+        for name, value in keywords.items()
+        for each in (value if isinstance(value, list | tuple) else [value])
+        if each is not None and each is not False
+    ]
+    args = parser.parse_args(words)
+    return file_options_of(args), card_options_of(args) if of_a_card else WHOLE_CARD
 
 
 def file_options_of(args: argparse.Namespace) -> FileOptions:

@@ -5,42 +5,48 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from alerts.messages import Message
+from alerts.report.words import length
 from daemon.config import Config
 from daemon.errors import UserError
 from daemon.failures import Failures
 from daemon.fitting import InlineForecasting
-from daemon.incidents.replaying import comparison, read_incident, replay_incident
+from daemon.incidents.drawing import excerpt_of
+from daemon.incidents.replaying import comparison, replay_incident
 from daemon.pipeline import Pipeline
+from daemon.pipeline.keeper import Keeper
 from daemon.recordings.dashcam.segments import Gap, Recording
-from daemon.recordings.files import is_trace, trace_observations
-from daemon.recordings.flags import NO_FLAGS, FileOptions
-from daemon.vehicle.signals import open_vehicle
-
-if TYPE_CHECKING:
-    from daemon.recordings.tracking import TrackedVideo
+from daemon.recordings.excerpts import Excerpts
+from daemon.recordings.flags import NO_FLAGS, WHOLE_CARD, CardOptions, FileOptions
+from daemon.recordings.observations import Observations
+from daemon.vehicle.signals import Vehicle, open_vehicle
 
 log = logging.getLogger(__name__)
 
+# A log that goes on for this long after a recording may have begun before it too. A break is longer.
+_LOG_OUTLASTS_S = 600.0
 
-def recording_of(paths: Sequence[Path], config: Config, how: FileOptions, drive: int | None = None) -> Recording:
+
+def recording_of(
+    paths: Sequence[Path], config: Config, how: FileOptions, choice: CardOptions = WHOLE_CARD
+) -> Recording:
     """One file of any kind, or the videos of one drive."""
     if len(paths) == 1 and not os.path.isdir(paths[0]):
-        if drive is not None:
-            raise UserError(f"--drive chooses among a dashcam's files, and {paths[0]} is only one; leave it out")
+        choice.refuse_for(f"{paths[0]} is only one")
         return Recording.of_file(paths[0])
-    # Imported here and below, so that a trace does not wait for OpenCV.
+    # Imported here, so that a trace does not wait for OpenCV.
     from daemon.recordings.dashcam.ordering import one_drive
 
-    return one_drive(paths, config, how, drive)
+    return one_drive(paths, config, how, choice)
 
 
 class Replay:
     """Iterate over it once for every message, ending with `summary`.
 
-    `annotate` is where to write the video back with the findings drawn on it.
+    `annotate` is where to write the video back with the findings drawn on it. `log_offset_s` is how far into the
+    vehicle log the recording begins. `excerpts` is given the measurements around each alert.
     """
 
     def __init__(
@@ -50,53 +56,62 @@ class Replay:
         vehicle_log: Path | None = None,
         how: FileOptions = NO_FLAGS,
         annotate: Path | None = None,
+        log_offset_s: float | None = None,
+        excerpts: Excerpts | None = None,
     ) -> None:
-        self.recording, self._config, self._vehicle_log = recording, config, vehicle_log
-        self._how, self._annotate = how, annotate
+        self.recording, self._config, self._annotate, self._excerpts = recording, config, annotate, excerpts
+        self._vehicle_log, self._log_offset_s = vehicle_log, log_offset_s
         self._paths = [segment.path for segment in recording.segments]
-        path = self._paths[0]
-        self._incident = read_incident(path)
-        self._video: TrackedVideo | None = None
-        if self._incident:
-            how.refuse_all_but((), "an incident")
-            if vehicle_log or annotate:
-                raise UserError(
-                    f"{path} is an incident, with its own speeds and no picture; leave out --vehicle-log and --annotate"
-                )
-        elif not is_trace(path):
-            from daemon.recordings import tracking
-
-            self._video = tracking.TrackedVideo(recording, config, how)
-        elif annotate:
+        self._source, path = Observations(recording, config, how), self._paths[0]
+        self._video, self.length_s = self._source.video, self._source.length_s
+        # Sentences on what has been missing or doubtful so far.
+        self.flaws = self._video.footage.flaws if self._video else []
+        if self._source.incident and (vehicle_log or annotate):
+            raise UserError(
+                f"{path} is an incident, with its own speeds and no picture; leave out --vehicle-log and --annotate"
+            )
+        if annotate and not self._video:
             raise UserError(f"{path} is an eye trace, which has no picture to draw on; use 'lidwatch report' for it")
-
-    @property
-    def length_s(self) -> float | None:
-        """As a video states it."""
-        return self._video.footage.length_s if self._video else None
-
-    @property
-    def flaws(self) -> list[str]:
-        """Sentences on what has been missing from a video so far."""
-        return self._video.footage.flaws if self._video else []
+        if log_offset_s is not None and not (vehicle_log and abs(log_offset_s) < 1e9):
+            raise UserError("--log-offset is a number of seconds, and goes with --vehicle-log")
+        self._refuse_a_log_of_several_drives()
 
     def where(self, t: float) -> tuple[str, float] | None:
         """Of several files, the one that holds this moment, and the seconds into it."""
         return self._video.footage.where(t) if self._video and len(self._paths) > 1 else None
 
     def __iter__(self) -> Iterator[Message]:
-        if self._incident:
-            messages = replay_incident(self._incident, self._config)
-            log.info("%s", comparison(self._incident, messages))
-            return iter(messages)
-        return self._messages()
+        if not (incident := self._source.incident):
+            return self._messages()
+        messages = replay_incident(incident, self._config)
+        log.info("%s", comparison(incident, messages))
+        if self._excerpts:
+            self._excerpts.add(excerpt_of(incident, 0.0), 0.0)
+        return iter(messages)
+
+    def _open_vehicle(self, stack: ExitStack) -> Vehicle | None:
+        offset_s = self._log_offset_s or 0.0
+        vehicle = open_vehicle(self._config.vehicle, live=False, log=self._vehicle_log, log_offset_s=offset_s)
+        return vehicle and stack.enter_context(closing(vehicle))
+
+    def _refuse_a_log_of_several_drives(self) -> None:
+        """An earlier drive's standstill would silence this one's alerts. The camera's time zone is not known."""
+        if (self.recording.number or 1) == 1 or self._log_offset_s is not None:
+            return
+        with ExitStack() as stack:
+            vehicle = self._open_vehicle(stack)
+            if vehicle and vehicle.has_readings_after((self.length_s or 0.0) + _LOG_OUTLASTS_S):
+                after_s = self.recording.after_first_s
+                raise UserError(
+                    f"the vehicle log {self._vehicle_log} is far longer than drive {self.recording.number}; give "
+                    "--log-offset with the seconds into the log at which that drive begins"
+                    + (f", which is {after_s:.0f} if the log begins with drive 1" if after_s else "")
+                )
 
     def _messages(self) -> Iterator[Message]:
         config, video = self._config, self._video
         with ExitStack() as stack:
-            vehicle = open_vehicle(config.vehicle, live=False, log=self._vehicle_log) if self._vehicle_log else None
-            if vehicle:
-                stack.enter_context(closing(vehicle))
+            vehicle = self._open_vehicle(stack)
             forecasting = stack.enter_context(closing(InlineForecasting(config.forecast)))
             annotator = None
             if self._annotate and video:
@@ -105,10 +120,12 @@ class Replay:
                 annotator = Annotator(self._annotate, self._paths, video.footage.frame_s, config)
                 stack.enter_context(closing(annotator))
             ready: list[Message] = []
+            keeper = Keeper(self._excerpts.add_kept) if self._excerpts else None
             # Nobody is driving, so an error should end the analysis, and not leave it half right.
-            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle, failures=Failures(strict=True))
-            frames = 0
-            for seen in video or trace_observations(self._paths[0], how=self._how):
+            failures = Failures(strict=True)
+            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle, keeper=keeper, failures=failures)
+            frames, t = 0, 0.0
+            for seen in self._source:
                 if isinstance(seen, Gap):
                     t = seen.until_t
                     pipeline.skip_to(t)
@@ -122,9 +139,28 @@ class Replay:
             pipeline.finish()
             if annotator:
                 annotator.finish()
-            files = {"files": len(self._paths)} if len(self._paths) > 1 else {}
-            pipeline.publish("summary", {"frames": frames, "inferences": video.inferences if video else 0, **files})
+            if keeper:
+                keeper.finish()
+            if vehicle and self._log_offset_s is None and vehicle.has_readings_after(t + _LOG_OUTLASTS_S):
+                self._note_long_log()
+            pipeline.publish("summary", self._summary(frames))
             yield from ready
+
+    def _note_long_log(self) -> None:
+        self.flaws.append(
+            f"The vehicle log {self._vehicle_log} goes on for over {length(_LOG_OUTLASTS_S)} after the recording. "
+            "If the two do not begin together, its speeds are wrong here; give --log-offset."
+        )
+        log.warning("%s", self.flaws[-1])
+
+    def _summary(self, frames: int) -> dict[str, Any]:
+        more: dict[str, Any] = {
+            "files": len(self._paths) if len(self._paths) > 1 else None,
+            "unread": self.recording.unread,
+        }
+        more["notes"] = [*self.recording.notes, *self.flaws]
+        counts = {"frames": frames, "inferences": self._video.inferences if self._video else 0}
+        return counts | {name: value for name, value in more.items() if value}
 
 
 def replay_file(path: Path, config: Config, vehicle_log: Path | None = None) -> Iterator[Message]:

@@ -35,6 +35,10 @@ _OTHER_WORDS = {
     "shut": re.compile(r"\beyes? ?(blink|closed|closure|closedness)\b"),
     "mm": re.compile(r"\b(eye ?lids?|lids?|eyes?|palpebral) (opening|openness|aperture|gap|distance)\b|\b(in )?mm\b"),
 }
+_KNOWN_WORD = re.compile(
+    r"left|right|eye(?:s|lids?)?|lids?|palpebral|ears?|aspect|ratio|blink|closedness|closed|closure|opening|openness|"
+    r"aperture|gap|distance|avg|average|mean|both|combined|value|raw|time|stamps?|elapsed|recording|mm|[mun]s"
+)
 _SIDES = {"left": "l", "l": "l", "right": "r", "r": "r"}
 _BOTH = {"avg", "average", "mean", "both", "combined"}
 _IDLE_WORDS = {"eye", "eyes", "value", "ratio", "raw"}
@@ -43,7 +47,13 @@ _IDLE_WORDS = {"eye", "eyes", "value", "ratio", "raw"}
 def _words(name: str) -> str:
     """`leftEAR` and `Time [ms]` become `left ear` and `time ms`. Separators stay, so a wrong split matches nothing."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", tidy(name))
-    return re.sub(r"[ _.()\[\]/#%:-]+", " ", name.casefold()).strip()
+    return " ".join(map(_unjoined, re.sub(r"[ _.()\[\]/#%:-]+", " ", name.casefold()).split()))
+
+
+def _unjoined(word: str) -> str:
+    """In one letter case, as in `EYEBLINKLEFT`, only the words themselves show where they end."""
+    parts = _KNOWN_WORD.findall(word)
+    return " ".join(parts) if "".join(parts) == word else word
 
 
 def unit_named(word: str) -> str | None:
@@ -100,7 +110,7 @@ def _choices(names: Sequence[str], measure: str) -> list[list[int]]:
     found: dict[str, list[int]] = {kind: [] for kind in ("plain", "both", "l", "r")}
     pattern = _OTHER_WORDS.get(measure, _EAR_WORDS)
     for index, name in enumerate(names):
-        rest, count = pattern.subn("", re.sub(r"^(left|right|avg|mean)ear$", r"\1 ear", _words(name)))
+        rest, count = pattern.subn("", _words(name))
         # A length has two parts to its name: what is measured, and the unit.
         count = count >= (2 if measure == "mm" else 1)
         words = set(rest.split())

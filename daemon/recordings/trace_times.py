@@ -25,7 +25,7 @@ _TRACKER_HZ = (500, 1000)
 _MAX_HZ = 2500
 _MAX_TIME = 1e20  # above Unix time in nanoseconds
 # A few rows far apart are a sketch of a trace, not a wrong unit.
-_TELLING_STEPS = 20
+TELLING_STEPS = 20
 # Frame numbers rise by more than 1 where a tool skips frames, and milliseconds by more than this.
 _MAX_FRAME_STEP = 3
 
@@ -83,7 +83,7 @@ class Timing:
         if max(map(abs, values)) > _MAX_TIME:
             raise UserError(f"{self._path}: {self.name} is too large for a time; choose another with --time-column")
         unit = unit or _evident_unit(values[0], steps) or "s"
-        if len(steps) >= _TELLING_STEPS:
+        if len(steps) >= TELLING_STEPS:
             self._check_rate(steps, unit)
         scale = SECONDS_IN[unit]
         if unit == "s" and not isinstance(self.column, Clocks) and abs(values[0]) < 1e6:

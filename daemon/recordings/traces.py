@@ -2,13 +2,16 @@
 
 import itertools
 import logging
+import math
+import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from daemon.errors import UserError
 from daemon.recordings import trace_names
 from daemon.recordings.flags import NO_FLAGS, FileOptions
 from daemon.recordings.trace_eyes import Landmarks, Lids, eyes_in
-from daemon.recordings.trace_times import Timing
+from daemon.recordings.trace_times import TELLING_STEPS, Timing
 from daemon.tables.layout import key
 from daemon.tables.reader import Table, open_table
 
@@ -24,6 +27,8 @@ _JUDGED_ROWS = 2000
 # Lids pass through low values on their way down. A drop from above this to exactly 0, held, may be a lost face.
 _OPEN_ABOVE, _ZERO_RUN_S = 0.1, 0.5
 
+_NEXT_SAMPLE_BY = 1.5  # times the usual step
+
 _EYE_FINDERS = trace_names.ear_choices, trace_names.landmark_columns, trace_names.other_choices
 
 _Row = tuple[int, float, float | None]  # line, time, eye aspect ratio
@@ -35,6 +40,7 @@ def read_trace(path: Path | str, how: FileOptions = NO_FLAGS) -> Iterator[tuple[
         eyes = eyes_in(table, how)
         timing = Timing(table, how)
         rows = _rows(table, timing, eyes)
+        rows = rows if how.fps else _without_other_sensors(rows)
         head = list(itertools.islice(rows, _JUDGED_ROWS))
         first = head[:_CHECKED_ROWS]
         seconds = timing.learn([line for line, _, _ in first], [value for _, value, _ in first])
@@ -43,6 +49,38 @@ def read_trace(path: Path | str, how: FileOptions = NO_FLAGS) -> Iterator[tuple[
         # What is wrong near the top is refused before anything is played.
         yield from list(itertools.islice(timed, _CHECKED_ROWS))
         yield from timed
+
+
+def is_another_table(path: Path, how: FileOptions) -> bool:
+    """Whether it is plainly no eye trace, not even one with odd names or no header."""
+    try:
+        with open_table(path, is_header=lambda cells: _is_header(cells, how), sheet=how.sheet) as table:
+            named = [name for name in (how.time_column, *(how.ear_column or [])) if name]
+            finders = *_EYE_FINDERS, lambda names: trace_names.time_column(names) is not None
+            if any(name.isdigit() or table.has(name) for name in named) or any(find(table.names) for find in finders):
+                return False
+            return table.has("file", "closures") or not table.holds_numbers()
+    except UserError:
+        return False
+
+
+def _without_other_sensors(rows: Iterator[_Row]) -> Iterator[_Row]:
+    """An eye tracker's export may have a mouse's rows between the eyes'. Those are empty, but no sample is missing."""
+    head = list(itertools.islice(rows, _JUDGED_ROWS))
+    times = [t for _, t, ear in head if ear is not None]
+    steps = [later - earlier for earlier, later in itertools.pairwise(times)]
+    within = _NEXT_SAMPLE_BY * statistics.median(steps) if len(steps) >= TELLING_STEPS else 0.0
+    seen_t, empty = -math.inf, list[_Row]()
+    for row in itertools.chain(head, rows):
+        is_on_time = 0 <= row[1] - seen_t < within
+        if not is_on_time:
+            yield from empty
+        if row[2] is None and is_on_time:
+            empty.append(row)
+        else:
+            seen_t, empty = seen_t if row[2] is None else row[1], []
+            yield row
+    yield from empty
 
 
 def _is_header(cells: Sequence[str], how: FileOptions) -> bool:

@@ -1,10 +1,12 @@
 """A recording's videos as observations."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from daemon.config import Config
+from daemon.doctor.upright import Upright
 from daemon.recordings.dashcam.footage import Footage
 from daemon.recordings.dashcam.segments import Gap, Recording
 from daemon.recordings.flags import FileOptions
@@ -25,6 +27,7 @@ class TrackedVideo:
         return self._earlier_inferences + self.tracker.inferences
 
     def __iter__(self) -> Iterator[Observation | Gap]:
+        upright, turned, faces = Upright(self._config.camera), Counter[str](), 0
         for frame in self.footage:
             if isinstance(frame, Gap):
                 self._restart()
@@ -35,6 +38,15 @@ class TrackedVideo:
             else:
                 self.image = image = frame.upright(self._config.camera)
                 yield Observation(frame.t, None) if image is None else self.tracker.observe(frame.t, image)
+                if image is not None:
+                    upright.see(frame.t, image, self.tracker.points)
+                    found = [f"{e.text.capitalize()}, so the results are wrong; {e.cure}" for e in upright.findings()]
+                    turned.update(found)
+                    faces += upright.has_decided and (bool(found) or self.tracker.points is not None)
+        # For most of the time, as a head that lies on its side is no turned camera.
+        for advice, frames in turned.most_common(1):
+            if 2 * frames > faces:
+                self.footage.note(f"{advice} in a config, and give it with --config.")
 
     def _restart(self) -> None:
         """As the monitor does when the power returns. Else a change of light would be taken for a knocked camera."""

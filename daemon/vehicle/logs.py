@@ -25,9 +25,10 @@ _READ_AHEAD = 5000
 class LogSource:
     """Reads the file as `take` asks for it, so a replay is the same every time."""
 
-    def __init__(self, path: Path, decoder: FrameDecoder) -> None:
+    def __init__(self, path: Path, decoder: FrameDecoder, offset_s: float = 0.0) -> None:
+        """`offset_s` is how far into the log t = 0 lies."""
         self.problem: str | None = None
-        self._path = path
+        self._path, self._offset_s = path, offset_s
         self._file, records = open_log(path, decoder)
         self._readings = self._read(records)
         self._next: Timed | None = None
@@ -49,9 +50,9 @@ class LogSource:
 
     def _read(self, records: Iterator[Record]) -> Iterator[Timed]:
         for t, readings in _from_zero(self._until_unreadable(records)):
-            for reading in readings:
+            for reading in readings if t >= self._offset_s else ():
                 self._has_speed |= isinstance(reading, Speed)
-                yield t, reading
+                yield t - self._offset_s, reading
         self._tell_if_no_speed()
 
     def _tell_if_no_speed(self, part: str = "") -> None:
@@ -73,8 +74,8 @@ class LogSource:
 class ReadAheadLogSource(LogSource):
     """Reads the file on a thread, so a slow disk cannot hold up a live monitor."""
 
-    def __init__(self, path: Path, decoder: FrameDecoder) -> None:
-        super().__init__(path, decoder)
+    def __init__(self, path: Path, decoder: FrameDecoder, offset_s: float = 0.0) -> None:
+        super().__init__(path, decoder, offset_s)
         self._queue: queue.Queue[Timed] = queue.Queue(_READ_AHEAD)
         self._closing = False
         self._thread = threading.Thread(target=self._fill, name="vehicle log", daemon=True)

@@ -125,6 +125,10 @@ class Vehicle:
             return "The clock is wrong, so daily headway is not stored; set the clock or add a GPS"
         return None
 
+    def has_readings_after(self, t: float) -> bool:
+        """For a log, which is used up by asking."""
+        return any(at > t for source in self._sources for at, _ in source.take(math.inf))
+
     def close(self) -> None:
         for source in self._sources:
             source.close()
@@ -149,6 +153,7 @@ def open_vehicle(
     log: Path | None = None,
     days: Sequence[tuple[date, float, float]] = (),
     save_day: SaveDay | None = None,
+    log_offset_s: float = 0.0,
 ) -> Vehicle | None:
     """The vehicle, or None if it has no source. A log stands in for all devices; only `live` opens any.
 
@@ -163,7 +168,7 @@ def open_vehicle(
         from daemon.vehicle.logs import LogSource, ReadAheadLogSource
 
         decoder = FrameDecoder(wanted_messages(settings), standard_speed=not settings.speed.dbc)
-        sources = [(ReadAheadLogSource if live else LogSource)(log, decoder)]
+        sources = [(ReadAheadLogSource if live else LogSource)(log, decoder, log_offset_s)]
     else:
         from daemon.vehicle.live import open_devices
 

@@ -95,6 +95,16 @@ def test_the_replay_judges_the_face_anew_and_says_if_it_differs():
     assert "does not give what the monitor raised: microsleep" in told_of(fields)
 
 
+def test_the_replay_says_if_it_raises_more():
+    fields = json.loads(two_closures()[1][1][1])
+    for row in fields["frames"]["rows"]:
+        row[2] = 0.05 if 30 < row[0] < 35 else row[2]
+    assert ("raises what the monitor did not: sleep" in (told := told_of(fields)), "gives what" in told) == (
+        True,
+        False,
+    )
+
+
 def test_a_file_from_before_the_guard_still_replays():
     fields = json.loads(two_closures()[1][1][1])
     del fields["guard_memory"]
@@ -190,8 +200,9 @@ def test_the_drivers_word_is_in_each_table(run):
     def column(table, name):
         return [row[name] for row in csv.DictReader(run("export", table).out.splitlines())]
 
-    assert column("incidents", "kinds") == ["microsleep", "microsleep drowsy"]
-    assert column("incidents", "wrong") == ["false", "true"]
+    assert column("incidents", "kinds") == ["microsleep", "microsleep", "drowsy"]
+    assert column("incidents", "wrong") == ["false", "true", "false"]
+    assert column("incidents", "closures") == ["1", "1", "0"]
     assert column("alerts", "wrong") == ["false", "false", "true", "false", "true"]
     assert column("drives", "called_wrong") == ["1"]
 

@@ -40,6 +40,7 @@ class Tracker:
     def __init__(self, settings: VisionSettings) -> None:
         tame_opencv()
         self.points: Points | None = None  # from the latest run of the landmark network
+        self.was_unlit = False  # the latest frame came between two flashes of infrared, and was not read
         self._lock = DriverLock(settings.seat)
         self._engine = self._open_engine(settings)
         self._schedule = Schedule(settings.skip_unchanged)
@@ -84,7 +85,8 @@ class Tracker:
 
     def observe(self, t: float, image: Image, in_colour: Callable[[], Image | None] | None = None) -> Observation:
         """`image` may be grey. `in_colour` then gives the same frame for the landmarks, on the few that they need."""
-        if self._lighting.is_lit(t, self._lit_part(image)) or image.shape != self._shape:
+        self.was_unlit = not self._lighting.is_lit(t, self._lit_part(image)) and image.shape == self._shape
+        if not self.was_unlit:
             follower = self._follower
             self._last = self._look(t, image, in_colour)
             if self._follower is not follower:

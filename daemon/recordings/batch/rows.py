@@ -2,16 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from alerts.messages import Message
 from alerts.report.drive import Drive
 from alerts.report.incidents import incidents_of
 from daemon.config import Config
-from daemon.drive_figures import DriveFigures, figures_of
+from daemon.drive_figures import DriveFigures, IncidentCounts, counts_of, figures_of
 from daemon.errors import UserError
-from daemon.recordings.dashcam.segments import Recording
+from daemon.recordings.dashcam.segments import Recording, Segment
 from daemon.recordings.files import is_pipe, is_trace
 from daemon.recordings.flags import TRACE_FLAGS, VIDEO_FLAGS, FileOptions
 from daemon.recordings.replaying import Replay
@@ -21,6 +22,7 @@ from vision.errors import VisionError
 COLUMNS = (
     *("file", "drive", "files", "started", *DriveFigures._fields),
     *("eyes_seen", "perclos", "blinks", "yawns", "highest_lapse_risk", "alerts", "notes", "error"),
+    *(*IncidentCounts._fields, "read", "unread"),
 )
 
 Row = dict[str, Any]
@@ -42,6 +44,12 @@ def failed_row(recording: Recording, error: str) -> Row:
     return _names(recording) | {"error": printable(" ".join(error.splitlines()))}
 
 
+def unread_row(reasons: Mapping[Path, str]) -> Row:
+    """For files that are in no drive, and are no fault."""
+    recording = Recording([Segment(path) for path in reasons], passed_over=reasons)
+    return _names(recording) | {"notes": " ".join(recording.remarks), "read": None}
+
+
 def row_of(recording: Recording, config: Config, how: FileOptions, figures: Callable[[Replay], Row]) -> Row:
     notes = _Notes()
     logging.root.addHandler(notes)
@@ -51,7 +59,7 @@ def row_of(recording: Recording, config: Config, how: FileOptions, figures: Call
         return failed_row(recording, str(error))
     finally:
         logging.root.removeHandler(notes)
-    return _names(recording) | found | {"notes": " ".join([*notes.lines, *recording.flaws]) or None}
+    return _names(recording) | found | {"notes": " ".join([*notes.lines, *recording.flaws, *recording.remarks]) or None}
 
 
 def _names(recording: Recording) -> Row:
@@ -61,6 +69,8 @@ def _names(recording: Recording) -> Row:
         "drive": recording.number,
         "files": len(recording.segments),
         "started": started and started.isoformat(),
+        "read": "; ".join(each.name for each in recording.segments),
+        "unread": "; ".join(Segment(each).name for each in (*recording.left_out, *recording.passed_over)) or None,
     }
 
 
@@ -77,14 +87,18 @@ def batch_figures(replay: Replay) -> Row:
     drive = Drive.of(_counted(replay, counts))
     seen, riskiest = counts["open"] + counts["closed"], drive.riskiest
     alerts = Counter(episode.kind for episode in drive.episodes)
-    return figures_of(drive, incidents_of(drive))._asdict() | {
-        "eyes_seen": round(seen / max(seen + counts["unknown"], 1), 3),
-        "perclos": round(counts["closed"] / seen, 4) if seen else None,
-        "blinks": counts["blink"],
-        "yawns": counts["yawn"],
-        "highest_lapse_risk": riskiest and riskiest.lapse_risk,
-        "alerts": ", ".join(f"{count} {kind}" for kind, count in alerts.items()) or None,
-    }
+    return (
+        figures_of(drive, incidents_of(drive))._asdict()
+        | counts_of(drive)._asdict()
+        | {
+            "eyes_seen": round(seen / max(seen + counts["unknown"], 1), 3),
+            "perclos": round(counts["closed"] / seen, 4) if seen else None,
+            "blinks": counts["blink"],
+            "yawns": counts["yawn"],
+            "highest_lapse_risk": riskiest and riskiest.lapse_risk,
+            "alerts": ", ".join(f"{count} {kind}" for kind, count in alerts.items()) or None,
+        }
+    )
 
 
 def _counted(messages: Iterable[Message], counts: Counter[str]) -> Iterator[Message]:

@@ -4,11 +4,13 @@ import argparse
 import multiprocessing
 import os
 import signal
+import tempfile
 from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
+from daemon.errors import UserError
 from daemon.recordings.batch.rows import Row, failed_row
 from daemon.recordings.dashcam.segments import Recording
 
@@ -22,6 +24,12 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
 
 def rows_in_order(recordings: Sequence[Recording], work: _Work, jobs: int) -> Generator[Row, None, None]:
     """Each row as soon as those before it are done. Closing it stops the work."""
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        raise UserError(
+            "no temporary folder can be written, as on a full disk; free some space, or set TMPDIR"
+        ) from None
     context = multiprocessing.get_context("forkserver")
     # Imported once, so that starting a process costs next to nothing.
     context.set_forkserver_preload([__name__, "daemon.recordings.tracking"])

@@ -1,57 +1,62 @@
-"""Choosing the cabin's files, where a dashcam writes one file for each of its cameras at the same time."""
+"""Choosing the cabin's files within one drive, where a dashcam has several cameras or copies its locked clips."""
 
-import logging
-from collections import defaultdict
 from collections.abc import Sequence
+from pathlib import Path
 
 from daemon.config import Config
-from daemon.recordings.dashcam.folders import pattern_of
 from daemon.recordings.dashcam.segments import Segment
+from daemon.recordings.dashcam.timing import by_camera, by_start
 from daemon.recordings.videos import face_scores
 
-log = logging.getLogger(__name__)
-
-_SAME_START_S = 2.0
-
-# The names' pattern, and the rank among files of that pattern which start together.
-_Camera = tuple[str, int]
+# As shares of the best camera's score. Under the first, a face is a passer-by's.
+_SHOWS_THE_DRIVER, _AS_GOOD = 0.25, 0.7
+_ROUNDING_S = 1.0
+_CURE = "(--camera chooses by name)"
 
 
-def of_the_cabin(segments: Sequence[Segment], config: Config) -> list[Segment]:
-    """`segments` are in order of their start. A camera is left out if another shows the face better at most times."""
-    moments = _moments(segments)
-    files: defaultdict[_Camera, list[Segment]] = defaultdict(list)
-    for moment in moments:
-        for camera, segment in moment.items():
-            files[camera].append(segment)
-    rivals = dict.fromkeys(camera for moment in moments if len(moment) > 1 for camera in moment)
-    scores = {camera: max(face_scores([each.path for each in files[camera]], config).values()) for camera in rivals}
-    beaten_by: defaultdict[_Camera, list[tuple[Segment, Segment, float]]] = defaultdict(list)
-    for moment in moments:
-        best = max(moment, key=lambda camera: scores.get(camera, 0.0))
-        for camera in moment.keys() - {best}:
-            beaten_by[camera].append((moment[best], moment[camera], scores[best]))
-    left_out = [camera for camera in rivals if 2 * len(beaten_by[camera]) > len(files[camera])]
-    for camera in left_out:
-        winner, loser, score = beaten_by[camera][0]
-        why = "which show a face best" if score else "as no camera seems to show a face"
-        log.warning("Reading the files like %s, %s, and leaving out those like %s.", winner.name, why, loser.name)
-    return [segment for moment in moments for camera, segment in moment.items() if camera not in left_out]
+def of_the_cabin(segments: Sequence[Segment], config: Config) -> tuple[list[Segment], dict[Path, str]]:
+    """The files to read, and each other one with the reason. A file that alone shows the driver is always read."""
+    cameras = by_camera(segments)
+    rivals = _filming_together(segments)
+
+    def score_of(files: Sequence[Segment]) -> float:
+        return max(face_scores([each.path for each in files], config).values())
+
+    scores = {camera: score_of(cameras[camera]) for camera in cameras if camera in rivals}
+    best = max(scores.values(), default=0.0)
+
+    def rank(camera: str) -> tuple[float, float]:
+        return min(scores[camera], _AS_GOOD * best), sum(each.length_s for each in cameras[camera])
+
+    kept = [each for each in segments if each.camera not in rivals]
+    passed_over = {}
+    for camera in sorted(scores, key=rank, reverse=True):
+        better = by_start(kept)
+        for segment in cameras[camera]:
+            if _is_covered(segment, better):
+                passed_over[segment.path] = f"another file covers that time, with no worse a view of a face {_CURE}"
+            elif scores[camera] < _SHOWS_THE_DRIVER * best and score_of([segment]) < _SHOWS_THE_DRIVER * best:
+                passed_over[segment.path] = f"no driver's face is seen there {_CURE}"
+            else:
+                kept.append(segment)
+    return by_start(kept), passed_over
 
 
-def starts_with(segment: Segment, earlier: Segment) -> bool:
-    # A short file may be followed at once by the next of the same camera.
-    return (segment.after_s(earlier) or 0.0) <= min(_SAME_START_S, earlier.length_s / 2)
-
-
-def _moments(segments: Sequence[Segment]) -> list[dict[_Camera, Segment]]:
-    """Groups of files that start together."""
-    moments: list[dict[_Camera, Segment]] = []
-    first = None
+def _filming_together(segments: Sequence[Segment]) -> set[str]:
+    rivals, latest = set[str](), dict[str, Segment]()
     for segment in segments:
-        if first is None or not starts_with(segment, first):
-            first = segment
-            moments.append({})
-        pattern = pattern_of(segment.path)
-        moments[-1][pattern, sum(pattern == other for other, _ in moments[-1])] = segment
-    return moments
+        for camera, other in latest.items():
+            if camera != segment.camera and segment.overlaps(other):
+                rivals |= {camera, segment.camera}
+        latest[segment.camera] = segment
+    return rivals
+
+
+def _is_covered(segment: Segment, others: Sequence[Segment]) -> bool:
+    """Whether these files, in the order of their starts, hold all of its time."""
+    slack_s, reached_s = min(_ROUNDING_S, segment.length_s / 2), 0.0
+    for other in others:
+        if (start_s := other.after_s(segment) or 0.0) > reached_s + slack_s:
+            break
+        reached_s = max(reached_s, start_s + other.length_s)
+    return reached_s > 0 and reached_s + slack_s >= segment.length_s

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from alerts.report.words import cut_short, length
 from daemon.config import Config
-from daemon.recordings.dashcam.segments import Gap, Recording, Segment
+from daemon.recordings.dashcam.segments import USUAL_OVERLAP_S, Gap, Recording, Segment
 from daemon.recordings.flags import FileOptions
 from daemon.recordings.videos import open_video, stream_to_read
 from vision.errors import VisionError
@@ -18,8 +18,6 @@ log = logging.getLogger(__name__)
 
 # Start times are in whole seconds, so files that follow on can seem up to a second apart, either way.
 _ROUNDING_S, _LEAST_GAP_S = 1.0, 2.0
-# Many dashcams repeat a second or two at each cut.
-_USUAL_OVERLAP_S = 5.0
 
 
 class _Place(NamedTuple):
@@ -66,16 +64,16 @@ class Footage:
                 video = open_video(segment.path, self._config, self._how) if self._places else self._first
             except VisionError:
                 # It lacks the cabin's stream, say, as when that camera's plug has come out.
-                self._note(f"{segment.name} has no picture that can be read from the chosen camera, and is left out.")
+                self.note(f"{segment.name} has no picture that can be read from the chosen camera, and is left out.")
                 self._lost_s += (1 + segment.missing) * segment.length_s
                 continue
             start_t = self._start_t(segment, video.frame_s) if self._places else 0.0
             if start_t > self._end_t:
-                self._note(f"Nothing was recorded for {length(start_t - self._end_t)} before {segment.name}.")
+                self.note(f"Nothing was recorded for {length(start_t - self._end_t)} before {segment.name}.")
                 self._gaps.append(Gap(self._end_t, start_t))
                 yield self._gaps[-1]
-            elif (overlap_s := min(self._end_t - start_t, segment.length_s)) > _USUAL_OVERLAP_S:
-                self._note(f"{length(overlap_s)} of {segment.name} is left out, as an earlier file covers that time.")
+            elif (overlap_s := min(self._end_t - start_t, segment.length_s)) > USUAL_OVERLAP_S:
+                self.note(f"{length(overlap_s)} of {segment.name} is left out, as an earlier file covers that time.")
             yield from self._frames(video, _Place(segment, start_t, max(start_t, self._end_t)))
 
     def _frames(self, video: VideoFile, place: _Place) -> Iterator[Frame]:
@@ -105,6 +103,6 @@ class Footage:
         start_t = before.start_t + after_s
         return start_t if self._end_t - start_t >= _ROUNDING_S - frame_s / 2 else self._end_t
 
-    def _note(self, flaw: str) -> None:
+    def note(self, flaw: str) -> None:
         self.flaws.append(flaw)
         log.warning("%s", flaw)

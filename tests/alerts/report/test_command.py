@@ -28,8 +28,8 @@ def test_the_latest_drive_by_default_and_any_by_number(tmp_path):
     page, text = report(tmp_path)
     for words in (
         "Driver: Ana",
-        "Length 3 h Critical alerts 1 Warnings 3 Not monitored 10 min 6%",
-        "11:51:39 Critical Eyes shut Wake up! about 4 s",
+        "Length 3 h Critical incidents 1 Warning incidents 2 Not monitored 10 min 6%",
+        "11:51:39 Critical Eyes shut Wake up! 1 critical about 4 s",
         "Over 33 intervals",
         "Speed, km/h",
         "reaches 1 s in about 12 days",
@@ -48,7 +48,7 @@ def test_a_trace_is_replayed_and_nothing_is_stored(tmp_path):
     text = report(tmp_path, trace, "--config", tmp_path / "config.yaml")[1]
     for words in (
         "night <b>.csv",
-        "Critical alerts 1",
+        "Critical incidents 1",
         "Not monitored 20 s 20%",
         "Over 3 intervals",
         "Mean weight in the fusion Latest weight Latest forecast Adaptive DLM 100% 100%",
@@ -75,7 +75,7 @@ def test_speed_from_a_vehicle_log_in_the_chosen_unit(tmp_path):
     trace = write_trace(tmp_path / "trace.csv", 20, shut=[(10, 12)])
     text = report(tmp_path, trace, "--vehicle-log", tmp_path / "can.log", "--config", tmp_path / "config.yaml")[1]
     assert "Speed, mph Each second 0 10 20 30 40 50 0:00" in text
-    assert "Open your eyes! · 50 mph 2.1 s" in text
+    assert "Open your eyes! · 50 mph 1 warning 2.1 s" in text
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)

@@ -48,13 +48,13 @@ def test_a_drive_stored_with_alerts_alone_gives_estimates_and_says_so():
 def test_a_look_away_and_low_lids_are_no_closures():
     look = [*episode(3, 9, "distraction", "warning", "Eyes on the road"), *episode(6, 9, "unresponsive", "critical")]
     low = [each | {"shut_s": 0.0} for each in (*episode(50, 60), *episode(53, 60, "unresponsive"))]
-    assert told([*look, *low]) == [("Looked away", "critical", "6 s"), ("Lids low", "critical", "10 s")]
+    assert told([*look, *low]) == [("Looked away", "critical", "about 8 s"), ("Lids low", "critical", "10 s")]
 
 
 def test_a_look_away_that_ends_in_a_closure_is_one_of_each():
     messages = [*episode(3, 9, "distraction", "warning"), *episode(6, 11, "unresponsive"), *episode(9, 11, *MICROSLEEP)]
     messages.append(message("closure", 10, start=8, duration=2))
-    assert told(messages) == [("Looked away", "critical", "8 s"), ("Eyes shut", "warning", "2 s")]
+    assert told(messages) == [("Looked away", "critical", "about 10 s"), ("Eyes shut", "warning", "2 s")]
 
 
 def test_repeats_within_five_minutes_are_one_spell():

@@ -1,12 +1,14 @@
 import csv
 import io
 import os
+import shutil
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from daemon.cli import main
 from daemon.recordings.batch.workers import rows_in_order
 from daemon.recordings.dashcam.segments import Recording
 from tests.alerts.report.story import write_trace
@@ -73,3 +75,36 @@ def test_recordings_are_worked_on_side_by_side_and_a_crash_costs_one_row(tmp_pat
     rows = list(rows_in_order(recordings, meet_or_crash, jobs=2))
     assert [Path(row["file"]).name for row in rows] == ["r", "w", "crashes", "last"]
     assert [row.get("error", "")[:29] for row in rows] == ["", "", "the analysis stopped (Killed)", ""]
+
+
+def test_labels_beside_the_recordings_are_listed_and_are_no_fault(tmp_path):
+    write_trace(tmp_path / "trip.csv", 2)
+    (tmp_path / "labels.csv").write_text("file,closures,age\ntrip.csv,1-2,30\nother.csv,,40\n")
+    (tmp_path / "README.txt").write_text("Recorded in March.\nAsk Ann.\n")
+    result = lidwatch("batch", tmp_path)
+    assert (result.returncode, [row["unread"] for row in rows_of(result.stdout)]) == (
+        0,
+        ["", "README.txt", "labels.csv"],
+    )
+    (tmp_path / "odd.csv").write_text("when,lid\n0,0.3\n0.1,0.3\n")
+    assert lidwatch("batch", tmp_path).returncode == 1
+
+
+@pytest.mark.skipif(not shutil.which("unshare"), reason="needs unshare, to mount a small disk")
+def test_a_full_disk_is_named_in_one_line(tmp_path):
+    write_trace(tmp_path / "trip.csv", 2)
+    (tmp_path / "full").mkdir()
+    fill = "mount -t tmpfs -o size=4k,nr_inodes=3 none full || exit 77; cat /dev/zero >full/a 2>&-"
+    script = f'{fill}; : >full/table.csv; exec "$@" >{tmp_path}/full/table.csv'
+    command = ["unshare", "-rm", "sh", "-c", script, "sh", *LIDWATCH, "batch", tmp_path / "trip.csv"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    if result.returncode == 77 or "unshare:" in result.stderr:
+        pytest.skip("needs the right to mount a tmpfs")
+    assert_refused(result, "No space left")
+
+
+def test_so_is_a_disk_with_no_room_for_the_workers(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("tempfile.tempdir", None)
+    monkeypatch.setattr("tempfile._candidate_tempdir_list", lambda: ["/dev/full"])
+    assert main(["batch", str(write_trace(tmp_path / "trip.csv", 2))]) == 2
+    assert "full disk" in capsys.readouterr().err

@@ -271,3 +271,27 @@ def test_memory_does_not_grow_with_length(trace):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    "names", ["EYEBLINKLEFT,EYEBLINKRIGHT", "eyeblinkleft,eyeblinkright", "LEFTEYEBLINK,RIGHTEYEBLINK"]
+)
+def test_words_are_found_in_a_name_of_one_letter_case(tmp_path, names):
+    (tmp_path / "eyes.csv").write_text(f"TIMESTAMPMS,{names}\n0,0,0\n40,1,0\n")
+    assert list(read_trace(tmp_path / "eyes.csv")) == [(0, 0.33), (0.04, 0.165)]
+
+
+def test_another_sensors_rows_are_skipped_and_a_lost_sample_is_not(tmp_path):
+    eyes = [(n / 100, "" if 20 <= n < 22 else 0.3) for n in range(50)]
+    mouse = [(n / 70 + 0.001, "") for n in range(34)]
+    (tmp_path / "eyes.csv").write_text(
+        "t,ear\n" + "".join(f"{t},{ear}\n" for t, ear in sorted(eyes + mouse, key=lambda row: row[0]))
+    )
+    rows = list(read_trace(tmp_path / "eyes.csv"))
+    unseen = [t for t, ear in rows if ear is None]
+    assert (len(rows) - len(unseen), min(unseen) > 0.19, max(unseen) < 0.22, {0.2, 0.21} <= set(unseen)) == (
+        48,
+        True,
+        True,
+        True,
+    )

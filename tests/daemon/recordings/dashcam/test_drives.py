@@ -1,8 +1,10 @@
 import html
 import re
 
+import numpy as np
 import pytest
 
+from tests.daemon.vehicle.rig import nmea
 from tests.processes import assert_refused, lidwatch, replay
 from tests.vision.video.films import write_film
 from vision.drawing import draw_driver
@@ -76,3 +78,24 @@ def test_a_gap_is_black_in_the_annotated_video_and_has_no_file(tmp_path, films):
     assert "eyes_not_visible: Nothing was recorded\n" in result.stdout
     middles = {round(frame.t, 1): frame.data[200:280, 280:360].mean() for frame in VideoFile(tmp_path / "out.mp4")}
     assert (middles[5.9] > 80, middles[10] < 20, middles[16.1] > 80) == (True, True, True)
+
+
+def test_a_log_of_the_whole_day_is_refused_for_a_later_drive_until_it_is_told_where_that_begins(tmp_path, films):
+    (folder := tmp_path / "card").mkdir()
+    for time in ("080000", "090000"):
+        (folder / f"20260302_{time}.avi").write_bytes(films["whole"].read_bytes())
+    spells = (("08", 0), ("09", 32))
+    fixes = [
+        f"GPRMC,{hour}00{s:02},A,5010.0,N,00810.0,E,{knots},0,020326,,,A" for hour, knots in spells for s in range(12)
+    ]
+    (log := tmp_path / "gps.nmea").write_text("\n".join(map(nmea, fixes)))
+    flags = folder, "--vehicle-log", log, "--drive"
+    assert_refused(lidwatch("replay", *flags, 2), "gps.nmea", "--log-offset", "3600")
+    assert (7.0, "sleep", True) in alerts(replay(*flags, 2, "--log-offset", 3600))
+    assert "gps.nmea goes on for over 10 min" in replay(*flags, 1)[-1]["notes"][0]
+
+
+@pytest.mark.parametrize("turns", [0, 2])
+def test_an_upside_down_video_is_told_with_its_cure(tmp_path, turns):
+    film = write_film(tmp_path / "trip.avi", [np.rot90(draw_driver(1), turns).copy()] * 30, codec="mjpeg")
+    assert ("camera.rotate_deg to 180" in str(replay(film)[-1].get("notes"))) == bool(turns)

@@ -32,11 +32,14 @@ def test_seconds_that_are_repeated_at_a_cut_are_read_once(tmp_path):
     assert timeline(tmp_path) == (every_frame((0, 27)), [], [])
 
 
-def test_so_is_a_clip_of_an_event_that_lies_within_a_longer_file(tmp_path):
+def test_so_is_a_clip_of_an_event_that_lies_within_a_longer_file(tmp_path, caplog):
     card(tmp_path, *at(0, 30), seconds=30)
     clip(tmp_path / "Event" / at(12)[0])
-    flaw = "10 s of 20260302_080012.mp4 is left out, as an earlier file covers that time."
-    assert timeline(tmp_path) == (every_frame((0, 60)), [], [flaw])
+    assert timeline(tmp_path) == (every_frame((0, 60)), [], [])
+    assert "20260302_080012.mp4 is not read, as another file covers that time" in caplog.text
+    clip(tmp_path / "Event" / at(52)[0])
+    flaw = "8 s of 20260302_080052.mp4 is left out, as an earlier file covers that time."
+    assert timeline(tmp_path) == (every_frame((0, 62)), [], [flaw])
 
 
 @pytest.mark.parametrize("names", [at(0, 10, 20), ["1.mp4", "2.mp4", "3.mp4"]], ids=["timed", "numbered"])

@@ -8,7 +8,7 @@ from daemon.config import Config
 from daemon.errors import UserError
 from daemon.recordings.dashcam import folders
 from daemon.recordings.dashcam.file_times import time_in_name
-from daemon.recordings.flags import NO_FLAGS
+from daemon.recordings.flags import NO_FLAGS, CardOptions
 from daemon.recordings.replaying import recording_of
 from tests.daemon.recordings.dashcam.cards import card, clip, order_of
 from vision.drawing import draw_driver
@@ -91,7 +91,7 @@ def test_of_two_cameras_the_one_with_the_face_is_read(tmp_path, caplog, road, ca
     clip(tmp_path / road.format("20260302_080006"), seconds=3)
     later = clip(tmp_path / cabin.format("20260302_080003"), seconds=1, picture=draw_driver(1))
     assert order_of(tmp_path) == [kept.name, later.name]
-    assert f"Reading the files like {kept.name}, which show a face best" in caplog.text
+    assert "is not read, as no driver's face is seen there (--camera" in caplog.text.replace(" are ", " is ")
 
 
 def test_several_days_are_not_one_drive(tmp_path):
@@ -103,13 +103,13 @@ def test_several_days_are_not_one_drive(tmp_path):
 def test_one_of_a_cards_drives_is_chosen_by_its_number_and_told_only_of_its_own_lost_files(tmp_path):
     card(tmp_path, "20260302_080000.mp4", "20260302_090000.mp4", "RO/20260302_090010.mp4")
     (tmp_path / "20260302_090020.mp4").touch()
-    first, second = (recording_of([tmp_path], Config(), NO_FLAGS, number) for number in (1, 2))
+    first, second = (recording_of([tmp_path], Config(), NO_FLAGS, CardOptions(number)) for number in (1, 2))
     assert (first.name, first.flaws) == ("20260302_080000.mp4", [])
     assert second.name == "20260302_090000.mp4 to 20260302_090010.mp4"
     assert second.flaws == ["20260302_090020.mp4 cannot be read as a video, and is left out."]
     for number in (0, 3):
         with pytest.raises(UserError, match=f"no drive {number}; these files hold 2"):
-            recording_of([tmp_path], Config(), NO_FLAGS, number)
+            recording_of([tmp_path], Config(), NO_FLAGS, CardOptions(number))
 
 
 def test_what_cannot_be_joined_is_refused_with_the_cause(tmp_path, monkeypatch):
