@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +65,13 @@ class _Spans(_Cells):
         return read_each(cells, spans_in)
 
 
+def _file_named(name: str, folder: Path) -> Path:
+    """Windows writes paths with backslashes, and macOS writes accents as separate characters."""
+    name = name.replace("\\", "/")
+    spellings = (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name))
+    return next((folder / each for each in spellings if os.path.isfile(folder / each)), folder / name)
+
+
 def read_labels(path: Path, sheet: str | None = None) -> list[Labelled]:
     """Every recording that it names is there. Raises UserError."""
     with open_table(path, ["file", "closures"], sheet=sheet) as table:
@@ -71,7 +79,7 @@ def read_labels(path: Path, sheet: str | None = None) -> list[Labelled]:
         columns = _Cells(table.index("file")), *(_Spans(table.index(name)) for name in present)
         recordings, lines = [], dict[str, int]()
         for line, name, *spans in table.rows(*columns, max_rows=MAX_ROWS):
-            each = Labelled(name, path.parent / name.replace("\\", "/"), **dict(zip(present, spans, strict=True)))
+            each = Labelled(name, _file_named(name, path.parent), **dict(zip(present, spans, strict=True)))
             if not os.path.isfile(each.path):
                 cure = "name a video or an eye trace, from the folder of the labels"
                 raise table.error(line, f"there is no file {shown(name)}; {cure}")

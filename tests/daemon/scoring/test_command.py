@@ -82,3 +82,9 @@ def test_labels_that_are_wrong_or_ambiguous_are_refused_with_the_line(study, row
     study.write_text(f"file,closures\n{rows}\n")
     with pytest.raises(UserError, match=cause):
         read_labels(study)
+
+
+def test_a_name_finds_its_file_however_its_accents_are_stored(tmp_path):
+    (tmp_path / "Zo\u00eb.csv").touch()
+    (tmp_path / "labels.csv").write_text("file,closures\nZoe\u0308.csv,1-2\n", encoding="utf-8")
+    assert read_labels(tmp_path / "labels.csv")[0].path.samefile(tmp_path / "Zo\u00eb.csv")
