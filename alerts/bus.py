@@ -49,7 +49,7 @@ def _claiming(endpoint: str) -> Iterator[None]:
 
 
 def _wait_for_turn(folder: int) -> None:
-    """Not for long: if it is a state directory, a running monitor keeps it locked."""
+    """The wait is short, since a running monitor keeps a state directory locked."""
     for _ in range(_TURN_TRIES):
         with contextlib.suppress(BlockingIOError):
             return fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -63,7 +63,7 @@ def _is_listened_on(path: Path) -> bool:
         try:
             probe.connect(os.fspath(path))
         except PermissionError:
-            # Another user's, so the kernel's list must tell whether it is left over.
+            # It belongs to another user, so only the kernel's list shows whether it is stale.
             with contextlib.suppress(OSError):
                 return b" " + os.fsencode(path) + b"\n" in Path("/proc/net/unix").read_bytes()
         except OSError as error:
@@ -72,7 +72,7 @@ def _is_listened_on(path: Path) -> bool:
 
 
 class Publisher:
-    """The monitor's end. Sending never blocks."""
+    """The monitor's PUB socket. Sending never blocks."""
 
     def __init__(self, endpoint: str) -> None:
         self._context = zmq.Context()
@@ -106,7 +106,7 @@ class Publisher:
 
 
 class Subscriber:
-    """A listener's end, for the given topics or all. It connects, and reconnects, whenever the monitor is there."""
+    """A SUB socket, for the given topics or all. It connects, and reconnects, whenever the monitor is there."""
 
     def __init__(self, endpoint: str, topics: Iterable[str] = ("",)) -> None:
         self._context = zmq.Context()

@@ -1,6 +1,6 @@
 """Which closure is that of the alarm check. Pure.
 
-The mark changes what is counted, and never what sounds. Whatever is not just as the check asks loses it.
+The mark changes what is counted, and never what sounds. Any departure from the check's instructions removes the mark.
 """
 
 import math

@@ -21,7 +21,7 @@ _PATIENCE_S = 2.0
 
 
 class ControlSocket:
-    """The monitor's end. An abstract socket needs no folder, and goes with its process."""
+    """The monitor's socket. An abstract socket needs no folder, and closes with its process."""
 
     def __init__(self) -> None:
         self.address = f"lidwatch-controls-{secrets.token_hex(8)}"
@@ -47,7 +47,7 @@ class ControlSocket:
 
 
 def ask(address: str | None, request: Request, patience_s: float = _PATIENCE_S) -> Outcome:
-    """With no patience the request is sent, and its outcome is not known."""
+    """With a timeout of 0 the request is sent, and its outcome is not known."""
     if not re.fullmatch(_ADDRESS, address or ""):
         return "absent"
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as caller, contextlib.suppress(OSError):

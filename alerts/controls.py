@@ -127,7 +127,7 @@ class Controls(BaseModel, frozen=True, allow_inf_nan=False):
 
 
 def controls_in(status: Message) -> Controls:
-    """What cannot be read silences nothing."""
+    """Unreadable controls give the defaults, which silence nothing."""
     try:
         return Controls.model_validate(status.get("controls") or {})
     except ValidationError:

@@ -1,4 +1,12 @@
-"""The timers for looks away from the road. docs/alerts.md gives their sources, and docs/accuracy.md their results."""
+"""The timers for looks away from the road. docs/accuracy.md gives their results.
+
+We have read neither of these in the original, and lidwatch has not been assessed against them:
+
+- Euro NCAP counts a look of 3 s, or 10 s within 30 s, according to Forster and colleagues' abstract (Accident Analysis
+  and Prevention 205, 2024). The closure timers and the 20 km/h are as others quote its protocol.
+- EU Regulation 2023/2590 asks for a warning within 3.5 s above 50 km/h, and after 6 s from 20 km/h, according to the
+  test house UTAC's summary of April 2024.
+"""
 
 import itertools
 import math

@@ -7,10 +7,11 @@ closures and openness here instead, and gets four hand-set signs in its place.
 import statistics
 from collections import deque
 
+from alerts.timing import BLINK_S
+
 _PERCLOS_OVER_S = 60.0
 _PERCLOS_LIMIT = 0.15
 
-_LONG_S = 0.5
 # Some people always blink slowly, so a long closure must also be long for this driver, up to a point.
 _LONG_IN_USUAL_BLINKS = 3.0
 _ALWAYS_LONG_S = 0.75
@@ -56,8 +57,8 @@ class Drowsiness:
         lengths = [length for _, length in self._closures]
         if not lengths:
             return 0.0
-        shut_s = sum(length for end, length in self._closures if length > _LONG_S and t - end < _PERCLOS_OVER_S)
-        long_s = min(max(_LONG_S, _LONG_IN_USUAL_BLINKS * statistics.median(lengths)), _ALWAYS_LONG_S)
+        shut_s = sum(length for end, length in self._closures if length > BLINK_S and t - end < _PERCLOS_OVER_S)
+        long_s = min(max(BLINK_S, _LONG_IN_USUAL_BLINKS * statistics.median(lengths)), _ALWAYS_LONG_S)
         long_total_s = sum(min(length, _LONG_COUNTS_UP_TO_S) for length in lengths if length > long_s)
         typical_s = statistics.median(lengths[-_DURATION_OF_LAST:]) if len(lengths) >= _DURATION_OF_LAST else 0.0
         return (

@@ -2,4 +2,4 @@
 
 
 class EndpointError(Exception):
-    """The socket address cannot be used. The text is one line that names the cause and the cure."""
+    """The socket address cannot be used. The text is one line that names the cause and the fix."""

@@ -1,4 +1,4 @@
-"""What the policy is told, and what its rules answer."""
+"""The policy's input, `Evidence`, and its rules' output, `Call`."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ class Evidence(NamedTuple):
     eyes: str = "open"  # or "closed" or "unknown"
     hidden: str = "no_face"  # why the eyes are unknown
     shut_s: float = 0.0
-    unexcused_s: float = 0.0
+    unexcused_s: float = 0.0  # read it as `confirmed_closure_s`
     off_road: bool = False
     drowsiness: float = 0.0
     forecast_warning: str | None = None
@@ -38,9 +38,14 @@ class Evidence(NamedTuple):
     required: tuple[str, ...] = ()  # the kinds that the guard calls for, which nothing else here can hold back or end
     aiming: bool = False  # a look away now may be the camera's turn, by someone who is aiming it
 
+    @property
+    def confirmed_closure_s(self) -> float:
+        """The part of `shut_s` that is certain, and that no yawn explains. The field keeps its released name."""
+        return self.unexcused_s
+
 
 class Call(NamedTuple):
-    """A rule's call for an alert."""
+    """A rule's request for an alert."""
 
     level: Level
     text: str

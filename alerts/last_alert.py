@@ -30,8 +30,8 @@ class LatestEvent:
             return
         if key not in self._alerts and not any(_is_one_event(each, alert) for each in self._alerts.values()):
             # The tiredness that a false alarm is taken for must not take its place.
-            gravest = max((LEVELS.index(each.level) for each in self._alerts.values()), default=0)
-            yields = t > self._until_t or self._wrong or LEVELS.index(alert.level) >= gravest
+            highest = max((LEVELS.index(each.level) for each in self._alerts.values()), default=0)
+            yields = t > self._until_t or self._wrong or LEVELS.index(alert.level) >= highest
             if not (alert.active and (yields or alert.kind in (*CLOSURE_KINDS, "distraction", "headway_low"))):
                 return
             self._alerts, self._wrong = {}, set()

@@ -26,7 +26,7 @@ PRIORITY = (
     "headway_decline",
 )
 CAMERA_MOVED = "The camera has moved. Check its mount"
-# The closure rule minds the speed itself, and a broken camera is best known before setting off.
+# The closure rule checks the speed itself, and a broken camera is best known before setting off.
 _ALSO_WHEN_PARKED = {*CLOSURE_KINDS, "camera_fault"}
 # What an empty seat sets off. That the eyes are not seen is still said: the driver may be back, and hidden.
 _ENDED_BY_PARKING = {*CLOSURE_KINDS, "distraction"}
@@ -185,7 +185,7 @@ class Policy:
     def _tests(self, seen: Evidence, calls: dict[str, Call]) -> list[str]:
         """The kinds that sound as ever, but are not counted."""
         tests = list(_OF_THE_CHECK) if seen.checking and "unresponsive" not in calls else []
-        # Shut eyes are never the camera's doing.
+        # Turning the camera cannot cause shut eyes.
         if seen.aiming and not seen.required and calls.keys().isdisjoint(_OF_THE_CHECK):
             tests += _OF_AIMING
         return tests

@@ -1,4 +1,4 @@
-"""The policy's rules that run on timers. docs/alerts.md gives each timer's source."""
+"""The policy's rules that run on timers. docs/alerts.md describes each timer."""
 
 import math
 
@@ -47,7 +47,7 @@ def _went_with_camera(seen: Evidence) -> bool:
 
 
 def is_blind(seen: Evidence) -> bool:
-    """Whether the camera is to blame for a face that is not seen."""
+    """Whether a camera fault explains why no face is seen."""
     return bool(seen.camera_fault) or _went_with_camera(seen)
 
 
@@ -104,7 +104,7 @@ class ClosureRule:
         # Lids that stay low are a closure that takes longer to raise an alarm.
         shut_s = max(self._shut_s, seen.low_s - LOW_LIDS_S + settings.sleep_s) + SLACK_S
         is_due = {
-            "microsleep": seen.unexcused_s + SLACK_S >= settings.microsleep_s
+            "microsleep": seen.confirmed_closure_s + SLACK_S >= settings.microsleep_s
             and seen.moving
             and "sleep" not in self._calls,
             "sleep": shut_s >= settings.sleep_s,
@@ -188,7 +188,7 @@ class DrivingTime:
             if resting is not None or self._doubt_s > _DOUBT_IN_A_REST_S:
                 self._rest_s = self._doubt_s = 0.0
             return False
-        # The doubt lay between two times of rest, so it was rest too.
+        # The unknown time lay between two times of rest, so it was rest too.
         settled_s, self._doubt_s = self._doubt_s * bool(self._rest_s), 0.0
         self.driving_s = max(self.driving_s - settled_s, 0.0)
         self._rest_s += step_s + settled_s

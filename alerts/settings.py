@@ -1,4 +1,4 @@
-"""The `alerts` section of the config. docs/alerts.md gives each timer's source."""
+"""The `alerts` section of the config. docs/alerts.md describes each timer."""
 
 from pathlib import Path
 from typing import Annotated

@@ -4,7 +4,8 @@ from collections import deque
 
 # Timestamps are floats: 5.4 - 4.4 must count as a full second.
 SLACK_S = 1e-6
-BLINK_S = 0.5  # the longest
+# The longest blink. `vision` and `forecast` cannot import it, and a test keeps their copies equal to it.
+BLINK_S = 0.5
 AWAKE_S = 1.0  # of open eyes, to end an alarm
 LOW_LIDS_S = 12.0  # until `sleep`
 # An empty seat may be a driver who has got out. Unless the vehicle is known to roll, the alarm ends after this long.

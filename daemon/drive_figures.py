@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from alerts.report.drive import Drive
-from alerts.report.incidents import SHUT, Incident, longest_closure
+from alerts.report.events import SHUT, Event, longest_closure
 from alerts.report.monitoring import stretches_of, unmonitored_s
 
 
@@ -20,7 +20,7 @@ class DriveFigures(NamedTuple):
     unmonitored_s: float
 
 
-def figures_of(drive: Drive, incidents: Sequence[Incident]) -> DriveFigures:
+def figures_of(drive: Drive, incidents: Sequence[Event]) -> DriveFigures:
     longest = longest_closure(incidents)
     return DriveFigures(
         duration_s=round(drive.duration_s, 1),

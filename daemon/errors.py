@@ -2,4 +2,4 @@
 
 
 class UserError(Exception):
-    """A mistake that the user can mend. The text is one line that names the cause and the cure."""
+    """A mistake that the user can fix. The text is one line that names the cause and the fix."""

@@ -8,11 +8,11 @@ from functools import partial
 from alerts.messages import Message, Stamper
 from daemon.config import Config
 from daemon.failures import Failures
+from daemon.feed import Feed
 from daemon.fitting import WorkerForecasting
 from daemon.incidents.file import encode
 from daemon.pipeline import Pipeline
-from daemon.pipeline.keeper import Keeper, Kept
-from daemon.recordings.feeds import Feed
+from daemon.pipeline.incident_buffer import BufferedIncident, IncidentBuffer
 from daemon.store.backlog import Incident
 from daemon.store.recorder import Recorder
 from daemon.timekeeping import Timekeeper
@@ -49,7 +49,7 @@ class LiveDrive:
         self._forecasting = WorkerForecasting(config.forecast)
         with self._contained("forecast"):
             self._forecasting.resume(past.drives)
-        self._keeper = Keeper(self._save_incident) if config.storage.keep_observations else None
+        self._incident_buffer = IncidentBuffer(self._save_incident) if config.storage.keep_observations else None
         self.pipeline = Pipeline(
             config.model_copy(update={"driver": recorder.driver}),
             self._forecasting,
@@ -57,7 +57,7 @@ class LiveDrive:
             vehicle=vehicle,
             stamper=Stamper(_wall_time),
             stored_calibration=past.calibration,
-            keeper=self._keeper,
+            keeper=self._incident_buffer,
             failures=failures,
             previous=previous,
         )
@@ -67,7 +67,7 @@ class LiveDrive:
     def observe(self, seen: Observation) -> None:
         if self.began_t:
             moved_t = seen.camera_moved_t
-            # A camera that moved before this drive is the last one's news.
+            # Ignore camera moves from before this drive.
             moved_t = moved_t - self.began_t if moved_t is not None and moved_t > self.began_t else None
             seen = seen._replace(t=max(seen.t - self.began_t, 0.0), camera_moved_t=moved_t)
         self.pipeline.observe(seen)
@@ -85,8 +85,8 @@ class LiveDrive:
             # The next driver sits down before they choose their name, so the latest eyes are likely theirs.
             if not (for_next_driver and self._is_calibration_stored):
                 self._save_calibration()
-            if self._keeper:
-                self._keeper.finish()
+            if self._incident_buffer:
+                self._incident_buffer.finish()
         with self._contained("vehicle signal"):
             if self._vehicle:
                 self._vehicle.end_interval()
@@ -109,6 +109,8 @@ class LiveDrive:
             self._recorder.save_calibration(levels | self._feed.remember())
             self._is_calibration_stored = True
 
-    def _save_incident(self, kept: Kept) -> None:
-        start, end = kept.seconds[0].t, kept.seconds[-1].t + 1
-        self._recorder.save_incident(Incident(start, kept.first_t, end, partial(encode, kept, self._config.alerts)))
+    def _save_incident(self, buffered: BufferedIncident) -> None:
+        start, end = buffered.seconds[0].t, buffered.seconds[-1].t + 1
+        self._recorder.save_incident(
+            Incident(start, buffered.first_t, end, partial(encode, buffered, self._config.alerts))
+        )

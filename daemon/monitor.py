@@ -8,15 +8,15 @@ from pathlib import Path
 
 from alerts.bus import Publisher
 from alerts.messages import Message
+from daemon.aiming.monitoring import Aiming
 from daemon.config import Config
-from daemon.controlling import Controlling
-from daemon.doctor.aiming import Aiming
+from daemon.control_handler import ControlHandler
 from daemon.failures import Failures
+from daemon.feed import Feed
 from daemon.journal import Journal
 from daemon.live_drive import LiveDrive
 from daemon.notify import Notifier
 from daemon.pipeline import Pipeline
-from daemon.recordings.feeds import Feed
 from daemon.store.recorder import Recorder
 from daemon.timekeeping.clock import Clock
 from daemon.vehicle.signals import open_vehicle
@@ -44,7 +44,7 @@ def monitor(
         if vehicle:
             stack.enter_context(closing(vehicle))
         clock = stack.enter_context(closing(Clock()))
-        controlling = stack.enter_context(closing(Controlling(recorder)))
+        control_handler = stack.enter_context(closing(ControlHandler(recorder)))
 
         def send(message: Message) -> None:
             publisher.send(message)
@@ -60,7 +60,7 @@ def monitor(
         def begin_drive(t: float, previous: Pipeline | None = None) -> LiveDrive:
             fresh = LiveDrive(config, feed, recorder, vehicle, clock, send, failures, t, previous)
             fresh.pipeline.surroundings.simulated = simulated
-            controlling.attach(fresh.pipeline)
+            control_handler.attach(fresh.pipeline)
             return fresh
 
         drive = begin_drive(0.0)
@@ -75,7 +75,7 @@ def monitor(
         while not feed.ended:
             t, choice = _step(feed, drive, recorder, aiming, began, failures), None
             with failures.contained("cab's controls"):
-                choice = controlling.step(drive.pipeline, t)
+                choice = control_handler.step(drive.pipeline, t)
             if choice:
                 drive.close(for_next_driver=True)
                 with failures.contained("record of the drive"):

@@ -18,7 +18,7 @@ def timed_line(t: float, text: str, style: str) -> Text:
 
 
 def event_line(message: Message) -> Text | None:
-    """A line for a message that is news, or None."""
+    """A line for a message that is an event, or None."""
     topic, style = message["topic"], ""
     if topic == "alert" and message["active"]:
         text = f"{message['level'].upper()} {message['kind']}: {message['text']}"

@@ -9,8 +9,8 @@ from alerts.buzzer.voice import Voice
 from alerts.language import Language, spoken_texts
 from daemon import options
 from daemon.config import Config
-from daemon.doctor.findings import Finding
 from daemon.errors import UserError
+from daemon.findings import Finding
 
 log = logging.getLogger(__name__)
 

@@ -21,7 +21,7 @@ class Backtest:
 
     train: int
     actual: Floats
-    # By method. A predictor that sits out is given persistence's forecast, and a weight of NaN.
+    # By method. A predictor that is skipped is given persistence's forecast, and a weight of NaN.
     forecasts: dict[str, Floats]
     weights: dict[str, Floats]
     low: Floats

@@ -35,7 +35,7 @@ class Ensemble:
         self._names = list(names)
         # A series counts as one that cannot be negative until it has been.
         self._least, self._most = 0.0, most
-        # NaN parts the runs.
+        # NaN separates the runs.
         self._history: deque[float] = deque(maxlen=HISTORY)
         self._recent: deque[float] = deque(maxlen=RECENT)
         self._errors = np.empty((0, len(names)))
@@ -82,7 +82,7 @@ class Ensemble:
             self._history.append(math.nan)
 
     def _score(self, last: Projection, value: float) -> None:
-        # A predictor that sat out is charged the fusion's error, so it neither gains nor loses by it.
+        # A predictor that was skipped is charged the fusion's error, so it neither gains nor loses by it.
         errors = [value - last.predictions.get(name, last.value) for name in self._names]
         self._errors = np.vstack([self._errors[1 - HISTORY :], errors])
         self._spread.add(last.value, value)
@@ -110,7 +110,7 @@ class Ensemble:
         scaled, paths = self._scaling.apply(recent), {}
         for name, predictor in self._predictors.items():
             try:
-                if name == catalog.TREND:
+                if catalog.takes_counts(name):
                     path = predictor.ahead(recent, steps).tolist()
                 else:
                     path = [self._scaling.undo(value) for value in predictor.ahead(scaled, steps)]

@@ -51,7 +51,7 @@ class Outlook:
         measured, stand_in = interval.blink_number, self._stand_in.add(interval.blink_number)
         used = projection or stand_in
         if measured is None or used is None:
-            # Unseen eyes are no news: they neither raise the warning nor clear it, and they promise nothing.
+            # Unseen eyes give no information: they neither raise the warning nor clear it, and they promise nothing.
             return self._last and self._last | ({} if self._reason else {"text": "No recent reading of your eyes"})
         threshold, ahead = round(self._threshold.value, 1), self._ahead(used)
         path = [step["blink_number"] for step in ahead]

@@ -1,6 +1,6 @@
 """Where the blink number is heading. One-step predictors lag a rise, and say nothing of the next half hour.
 
-Four kinds of story can explain the recent intervals: nothing has changed, the last one was a one-off, the level
+Four kinds of hypothesis can explain the recent intervals: nothing has changed, the last one was a one-off, the level
 stepped at some interval, or it has been climbing since one. Each is weighed by its posterior probability.
 """
 
@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from forecast.predictors.catalog import Floats
 from forecast.projection import Expected as Expected
 
 WINDOW = 30
@@ -26,35 +26,35 @@ _DRIFT = 0.05
 _80_PERCENT = 1.2816
 
 
-class _Stories(NamedTuple):
-    """A row for each story. Its level is a constant plus a fitted size times its shape."""
+class _Hypotheses(NamedTuple):
+    """A row for each hypothesis. Its level is a constant plus a fitted size times its shape."""
 
-    past: Floats
-    future: Floats
-    usual_sizes: Floats
-    odds: Floats
+    past: NDArray[np.float64]
+    future: NDArray[np.float64]
+    usual_sizes: NDArray[np.float64]
+    odds: NDArray[np.float64]
 
 
 def extend(values: Sequence[int | None], steps: int, most: float) -> list[Expected]:
     """The next intervals, from those so far. At least one value must be known; none is expected over `most`."""
     times = np.array([position + 1 - len(values) for position, value in enumerate(values) if value is not None])
     seen = _evened(np.array([value for value in values if value is not None], dtype=float))
-    stories = _stories(times, steps)
+    hypotheses = _hypotheses(times, steps)
 
-    # Bayesian regression for every story at once, with the noise variance integrated out.
-    centres = stories.past.mean(1, keepdims=True)
-    shapes, swings = stories.past - centres, seen - seen.mean()
-    precisions = (shapes**2).sum(1) + stories.usual_sizes**-2
+    # Bayesian regression for every hypothesis at once, with the noise variance integrated out.
+    centres = hypotheses.past.mean(1, keepdims=True)
+    shapes, swings = hypotheses.past - centres, seen - seen.mean()
+    precisions = (shapes**2).sum(1) + hypotheses.usual_sizes**-2
     sizes = shapes @ swings / precisions
     squares = _NOISE_PRIOR + swings @ swings - sizes**2 * precisions
     freedom = _NOISE_PRIOR + len(seen) - 1
-    logs = np.log(stories.odds / stories.usual_sizes) - (np.log(precisions) + freedom * np.log(squares)) / 2
+    logs = np.log(hypotheses.odds / hypotheses.usual_sizes) - (np.log(precisions) + freedom * np.log(squares)) / 2
     posterior = np.exp(logs - logs.max())
     posterior /= posterior.sum()
 
-    # A recovery is not counted on to continue.
-    held = np.minimum(stories.future, stories.past[:, -1:])
-    reach = np.where(sizes[:, None] > 0, stories.future, held) - centres
+    # A falling trend is not extrapolated.
+    held = np.minimum(hypotheses.future, hypotheses.past[:, -1:])
+    reach = np.where(sizes[:, None] > 0, hypotheses.future, held) - centres
     levels = np.clip(seen.mean() + sizes[:, None] * reach, 0, _evened(np.array(most)))
     doubts = 1 + 1 / len(seen) + reach**2 / precisions[:, None] + _DRIFT * np.arange(steps)
     middle = posterior @ levels
@@ -63,7 +63,7 @@ def extend(values: Sequence[int | None], steps: int, most: float) -> list[Expect
     return [Expected(*row) for row in np.minimum(rows, most).T.tolist()]
 
 
-def _stories(times: Floats, steps: int) -> _Stories:
+def _hypotheses(times: NDArray[np.float64], steps: int) -> _Hypotheses:
     """`times` count intervals, up to 0 for the last."""
     times_and_ahead = np.concatenate([times, np.arange(1, steps + 1)])
     # The last interval before each change. It takes two values to make a climb.
@@ -73,13 +73,13 @@ def _stories(times: Floats, steps: int) -> _Stories:
     counts = (1, 1, len(jumps), len(climbs))
     usual_sizes = np.repeat([1.0, STEP, STEP, CLIMB_PER_INTERVAL], counts)
     odds = np.repeat([1.0, ONE_OFF_ODDS, STEP_ODDS / WINDOW, CLIMB_ODDS / WINDOW], counts)
-    return _Stories(shapes[:, : len(times)], shapes[:, len(times) :], usual_sizes, odds)
+    return _Hypotheses(shapes[:, : len(times)], shapes[:, len(times) :], usual_sizes, odds)
 
 
-def _evened(counts: Floats) -> Floats:
+def _evened(counts: NDArray[np.float64]) -> NDArray[np.float64]:
     """Onto a scale where the usual noise is 1 at any level. Closed samples come in blinks of about two."""
     return np.asarray(2 / WANDER * np.arcsinh(WANDER * np.sqrt(counts / 2)))
 
 
-def _counts(evened: Floats) -> Floats:
+def _counts(evened: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(2 * (np.sinh(np.maximum(evened, 0) * WANDER / 2) / WANDER) ** 2)

@@ -78,7 +78,7 @@ def _judge(interval: Interval, blinks: dict[str, Any], risk: Risk) -> tuple[Word
 
 
 class RecentAlerts:
-    """What the alerts say of the driver. It can make a forecast's verdict graver, and never milder."""
+    """What the alerts say of the driver. It can make a forecast's verdict more severe, and never milder."""
 
     def __init__(self) -> None:
         self._tired_t = self._drowsy_t = self._earlier_driver_t = -math.inf
@@ -95,7 +95,7 @@ class RecentAlerts:
             self._drowsy_t = t
 
     def change_driver(self) -> None:
-        """The alerts may have been someone else's, or not: they no longer accuse, but still forbid `fine`."""
+        """The alerts may have been someone else's. They no longer give `tired`, but still rule out `fine`."""
         self._earlier_driver_t = max(self._earlier_driver_t, self._drowsy_t)
         self._tired_t = self._drowsy_t = -math.inf
 

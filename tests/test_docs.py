@@ -23,7 +23,7 @@ from daemon.errors import UserError
 from daemon.fitting import InlineForecasting
 from daemon.incidents.file import encode
 from daemon.pipeline import Pipeline
-from daemon.pipeline.keeper import Keeper
+from daemon.pipeline.incident_buffer import IncidentBuffer
 from daemon.recordings.batch.rows import COLUMNS
 from daemon.store.backlog import Incident
 from tests import manual
@@ -37,7 +37,7 @@ from vision.observation import Observation
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 # The other commands need a device or root, or never end. Their own tests and the board test run them.
-RUN_TO_THEIR_END = {"replay", "report", "batch", "score", "export", "erase", "forecast", "headway"}
+RUN_TO_THEIR_END = {"replay", "report", "batch", "score", "measure", "export", "erase", "forecast", "headway"}
 
 
 def examples(page):
@@ -65,7 +65,7 @@ def test_the_readme_leads_to_every_page_and_the_code_to_no_missing_one():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) < 19_600
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 17_820
 
 
 @each_page
@@ -117,7 +117,7 @@ def test_each_command_alert_and_batch_column_is_explained():
 
 def store_a_drive(state):
     config, messages, kept = Config(driver="Ann"), [], []
-    keeper = Keeper(kept.append)
+    keeper = IncidentBuffer(kept.append)
     pipeline = Pipeline(config, InlineForecasting(config.forecast), messages.append, keeper=keeper)
     for tick in range(120):
         pipeline.observe(Observation(tick / 10, 0.05 if 50 <= tick < 90 else 0.3))

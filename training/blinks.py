@@ -23,7 +23,7 @@ from simulation.sources import DATA, read_rows
 from training.filter.sensors import acted_and_sensed
 from training.labelled_traces import Spans, Trace, count_matches, labelled_blinks, trace_of
 from training.logistic import fit_logistic
-from vision.driver.blinking import WEIGHTS_PATH, Blinking, Signs, measure_of
+from vision.driver.blinking import WEIGHTS_PATH, BlinkDetector, Signs, measure_of
 from vision.driver.calibration import Calibration
 from vision.driver.dips import Dip
 from vision.observation import Observation
@@ -51,7 +51,7 @@ def with_depth(trace: Trace, blinks: Spans, depth: float) -> Trace:
 
 
 def blinks_in(observations: Iterable[Observation], judge: Callable[[Dip, Signs], bool]) -> list[Dip]:
-    blinking, calibration, blinks = Blinking(judge), Calibration(), []
+    blinking, calibration, blinks = BlinkDetector(judge), Calibration(), []
     for t, ear, face, *_ in observations:
         lids = face.lids if face else None
         if ear is None or (lids and lids.covered):
@@ -102,8 +102,8 @@ def _from_lids(seen: Sequence[Observation], lids: Floats) -> Examples:
 
 @functools.cache
 def _from_acting(seed: int, kind: str) -> Examples:
-    acting, _, sensed = acted_and_sensed(np.random.default_rng(seed), kind)
-    return _from_lids(sensed.observations, acting.lids[sensed.at_steps])
+    acting, _, preprocessed = acted_and_sensed(np.random.default_rng(seed), kind)
+    return _from_lids(preprocessed.observations, acting.lids[preprocessed.at_steps])
 
 
 def _from_video(plan: Plan) -> Examples:

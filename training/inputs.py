@@ -20,7 +20,7 @@ from vision.driver import Driver
 from vision.driver.blinking import Signs
 from vision.driver.calibration import Calibration
 from vision.driver.dips import Dip
-from vision.driver.senses import Senses
+from vision.driver.preprocessing import Preprocessor
 from vision.observation import Face, Lids, Observation
 from vision.settings import VisionSettings
 from vision.tracker import Tracker
@@ -83,9 +83,9 @@ def _dips(with_face: bool) -> list[float]:
     return [len(found), *np.mean(found, axis=0)]
 
 
-def _cues(with_face: bool) -> list[float]:
-    senses = Senses(Calibration())
-    return np.abs([senses.update(seen).cues for seen in _drive(with_face)]).mean(axis=0).tolist()
+def _features(with_face: bool) -> list[float]:
+    preprocessor = Preprocessor(Calibration())
+    return np.abs([preprocessor.update(seen).features for seen in _drive(with_face)]).mean(axis=0).tolist()
 
 
 def _tiredness() -> list[float]:
@@ -100,7 +100,7 @@ def measured(weights: str) -> dict[str, list[float]]:
         return {"tracker": _eye_pictures()}
     if weights == "lapses":
         return {"trace": _tiredness()}
-    read = {"blinks": _dips, "filter": _cues}[weights]
+    read = {"blinks": _dips, "filter": _features}[weights]
     return {"tracker": _observations(), "video": read(True), "trace": read(False)}
 
 

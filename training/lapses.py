@@ -19,7 +19,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from forecast.lapses import circadian
-from forecast.lapses.model import WEIGHTS_PATH, WHEEL_FROM_S, LapseModel, Term, scaled, share_of_toll
+from forecast.lapses.model import WEIGHTS_PATH, WHEEL_FROM_S, LapseModel, Term, scaled, time_on_task_share
 from forecast.lapses.signs import WINDOW_S
 from forecast.predictors.catalog import Floats
 from simulation.sources import DATA
@@ -104,11 +104,11 @@ def fit_wheel(drives: Sequence[Sequence[tuple[int, int]]]) -> tuple[float, float
     """The rise in the log of the events, and its time constant. Each drive has a level of its own."""
     first = round(WHEEL_FROM_S / WINDOW_S)
 
-    def cost(toll: float, settles_s: float) -> float:
+    def cost(effect: float, settles_s: float) -> float:
         total = 0.0
         for drive in drives:
             events, chances = np.array(drive[first:], dtype=float).T
-            logs = toll * np.array([share_of_toll(n * WINDOW_S, settles_s) for n in range(first, len(drive))])
+            logs = effect * np.array([time_on_task_share(n * WINDOW_S, settles_s) for n in range(first, len(drive))])
             total += events.sum() * math.log(chances @ np.exp(logs)) - events @ logs
         return total
 
@@ -129,16 +129,16 @@ def main() -> None:
     beyond_eyes, alone = fit_circadian(model, tests)
     studies = [fit_wheel(reaction_data.slow_reactions(DATA)), fit_wheel(reaction_data.drowsy_presses(DATA))]
     # The two studies disagree, and count alike. One that finds no rise says nothing of its pace.
-    toll, settles_s = statistics.fmean(rise for rise, _ in studies), max(studies)[1]
-    # The drives have no eyes. The eyes are taken to show as much of their toll as they do of the night's.
+    effect, settles_s = statistics.fmean(rise for rise, _ in studies), max(studies)[1]
+    # The drives have no eyes. The eyes are taken to show as much of that effect as they do of the night's.
     unseen_share = min(max(beyond_eyes / alone, 0.0), 1.0)
-    model = dataclasses.replace(model, wheel_toll=toll * unseen_share, wheel_settles_s=settles_s)
+    model = dataclasses.replace(model, wheel_toll=effect * unseen_share, wheel_settles_s=settles_s)
     fields = dataclasses.asdict(model) | {"terms": {name: term._asdict() for name, term in model.terms.items()}}
     rounded = json.loads(json.dumps(fields), parse_float=lambda text: round(float(text), 3))
     text = json.dumps({"credit": CREDIT, "model": rounded}, indent=2, ensure_ascii=False)
     WEIGHTS_PATH.write_text(text + "\n", encoding="utf-8")
     print(text)
-    print(f"The toll of driving is {studies[0][0]:.2f} in slow reactions, and {studies[1][0]:.2f} in feeling drowsy.")
+    print(f"Time on task adds {studies[0][0]:.2f} in slow reactions, and {studies[1][0]:.2f} in feeling drowsy.")
     print(f"A unit of the circadian dip is {alone:.3f}, of which the eyes do not show {unseen_share:.0%}.")
 
 

@@ -2,4 +2,4 @@
 
 
 class VisionError(Exception):
-    """A video, camera or engine cannot be used. The text is one line that names the cause and the cure."""
+    """A video, camera or engine cannot be used. The text is one line that names the cause and the fix."""

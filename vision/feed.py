@@ -85,7 +85,7 @@ class CameraFeed(VideoFeed):
 
     def fault(self, t: float) -> str | None:
         fault = self._health.fault(t)
-        self._camera.tend(time.monotonic(), at_fault=fault is not None)
+        self._camera.restart_if_stuck(time.monotonic(), at_fault=fault is not None)
         return fault
 
     def _picture_in(self, frame: Frame) -> Image | None:
@@ -103,7 +103,7 @@ class CameraFeed(VideoFeed):
         return image
 
     def _is_frozen(self, image: Image) -> bool:
-        """Judged on the face, since a camera's own clock ticks on over a frozen picture. No live face is so still."""
+        """Judged on the face, since a camera's on-screen clock goes on over a frozen picture."""
         face = self._tracker.face_in(image)
         before = None if face is None or self._image is None else self._tracker.face_in(self._image)
         if face is None or before is None or not np.array_equal(face, before):

@@ -66,8 +66,8 @@ def _from_yuyv(data: Image, grey: bool) -> Image:
     return cast(Image, cv2.addWeighted(luma, gain, luma, 0, -gain * _VIDEO_BLACK, dst=luma))
 
 
-class Repeats:
-    """Tells a frame from the one before. A live sensor repeats itself exactly only when it is blinded."""
+class RepeatDetector:
+    """Tells a frame from the one before. A live sensor repeats a frame exactly only if it is saturated or dark."""
 
     def __init__(self) -> None:
         self._last = Frame(0.0, np.zeros(0, np.uint8))
@@ -88,8 +88,8 @@ class Repeats:
         return self._blank
 
 
-class Newest:
-    """Holds the latest `room` frames. The oldest gives way, so a slow reader drops frames and never lags."""
+class FrameQueue:
+    """Holds the latest `room` frames. The oldest is dropped, so a slow reader drops frames and never lags."""
 
     def __init__(self) -> None:
         self.dropped = 0
@@ -128,7 +128,7 @@ class Newest:
 class Capture(Protocol):
     """A thread that fills `newest` in real time."""
 
-    newest: Newest
+    newest: FrameQueue
 
     @property
     def ended(self) -> bool:

@@ -1,4 +1,4 @@
-"""What the dashboard and the fleet's page both need of a web server: the guard, the sign-in form and the styles."""
+"""What the dashboard and the fleet's page share: access control, the sign-in form and the styles."""
 
 from pathlib import Path
 from typing import Literal
@@ -6,8 +6,7 @@ from typing import Literal
 from aiohttp import web
 from jinja2 import Environment
 
-from alerts.dashboard.access import Access
-from alerts.dashboard.settings import DashboardSettings
+from alerts._site.access import Access
 from alerts.report.page import templates as report_templates
 
 
@@ -19,7 +18,7 @@ def site_templates(package: str, in_a_cab: bool) -> Environment:
 
 
 def require_json(request: web.Request) -> None:
-    """No other site can send this type without the server's leave, which holds in a browser that sends no Origin."""
+    """Another site cannot send this type without a CORS preflight, even in a browser that sends no Origin."""
     if request.content_type != "application/json":
         raise web.HTTPUnsupportedMediaType(text="Send JSON.")
 
@@ -30,16 +29,9 @@ def html(page: str | bytes, headers: dict[str, str] | None = None) -> web.Respon
 
 
 def guarded_site(
-    settings: DashboardSettings,
-    templates: Environment,
-    static: Path,
-    *,
-    cab_needs_token: bool,
-    framed_by: Literal["self", "none"],
-    second_token: str | None = None,
-    public_name: str | None = None,
+    access: Access, templates: Environment, static: Path, *, framed_by: Literal["self", "none"]
 ) -> web.Application:
-    """It has no pages yet. A header that a page sets for itself stands."""
+    """An application with no pages yet. A header that a page sets itself is not replaced."""
     headers = {
         "Content-Security-Policy": f"default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors '{framed_by}'",
         "Cache-Control": "no-store",
@@ -55,8 +47,6 @@ def guarded_site(
         styles = (templates.get_template(name).render() for name in ("charts.css", "sign_in.css"))
         return web.Response(text="\n".join(styles), content_type="text/css")
 
-    sign_in_page = templates.get_template("sign_in.html")
-    access = Access(settings.host, settings.token, sign_in_page, cab_needs_token, second_token, public_name)
     site = web.Application(middlewares=[access.check])
     site.on_response_prepare.append(add_headers)
     site.add_routes([web.get("/static/charts.css", chart_styles), web.static("/static", static)])

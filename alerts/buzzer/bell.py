@@ -1,4 +1,4 @@
-"""How the dashboard asks this machine's buzzer for the sounds of a test. Nothing here silences."""
+"""How the dashboard asks this machine's buzzer for the sounds of a test. No request can silence an alert."""
 
 import contextlib
 import hashlib
@@ -13,12 +13,12 @@ _PATIENCE_S = 1.0
 
 
 def _address(endpoint: str) -> bytes:
-    """An abstract socket, which needs no folder and goes with its process. Each monitor's buzzer has its own."""
+    """An abstract socket, which needs no folder and closes with its process. Each monitor's buzzer has its own."""
     return b"\0lidwatch-buzzer-" + hashlib.sha256(endpoint.encode(errors="replace")).hexdigest()[:16].encode()
 
 
 class Bell:
-    """The buzzer's end. Raises OSError if another buzzer of the same monitor has it."""
+    """The buzzer's socket. Raises OSError if another buzzer of the same monitor has it."""
 
     def __init__(self, endpoint: str) -> None:
         self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)

@@ -2,7 +2,7 @@
 
 
 class BuzzerError(Exception):
-    """The buzzer, speaker or button cannot be used. The text names the cause and the cure."""
+    """The buzzer, speaker or button cannot be used. The text names the cause and the fix."""
 
 
 class NoSuchLineError(BuzzerError):

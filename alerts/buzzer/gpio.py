@@ -18,7 +18,7 @@ _DEVICES = Path("/dev")
 _BUSY_PATIENCE_S = 1.0
 _NO_SUCH_LINE = (errno.ENOENT, errno.ENOTTY, errno.EINVAL)
 _DEBOUNCE_READS = 3
-# Longer than a knock, or a slap at the noise.
+# Longer than an accidental knock on the button.
 LONG_PRESS_S = 1.0
 
 

@@ -41,7 +41,7 @@ class Guard:
     def _start(self) -> None:
         watched, self._pipe = os.pipe()
         os.set_blocking(self._pipe, False)
-        # The guard keeps these blocked for life, so what stops the owner's whole group does not stop it.
+        # The guard never unblocks these, so a signal to the owner's process group does not stop it.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
         try:
             self._pid = os.fork()
@@ -57,7 +57,7 @@ class Guard:
         try:
             os.close(self._pipe)
             with contextlib.suppress(OSError):
-                # Out of the way of `killall -9 lidwatch`.
+                # Renamed, so that `killall -9 lidwatch` spares it.
                 Path("/proc/self/comm").write_text("buzzer-guard")
             while True:
                 if not select.select([watched], [], [], _PATIENCE_S)[0]:

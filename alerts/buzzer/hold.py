@@ -19,7 +19,7 @@ def _is_alarm(alert: Mapping[str, Any]) -> bool:
 
 
 class Hold:
-    """It is critical even for a closure warning, which nobody is left to escalate.
+    """The held alarm is critical even for a closure warning, since no monitor is left to escalate it.
 
     A restarted monitor has no alerts until it has seen the driver, so an empty status does not end it.
     `now` is in seconds on any monotonic clock. `until` is `HOLD_S` after the monitor last had an alarm of its own.
@@ -44,7 +44,7 @@ class Hold:
         if not isinstance(alerts, list):
             return
         seq = told if isinstance(told := message.get("seq"), int) else self._seq
-        # A quick restart leaves no silence, and shows only as a step back.
+        # A quick restart leaves no silence, and shows only as a lower `seq`.
         if now >= self._silent_at or seq < self._seq:
             self._was_lost, self._levels, self._open_since = True, {}, math.inf
         self._seq, self._silent_at = seq, now + SILENCE_IS_FAULT_S

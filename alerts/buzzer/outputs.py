@@ -1,4 +1,4 @@
-"""The things that make the noise. None uses a thread or a hardware timer, so none sounds without being told to."""
+"""The sound outputs. None uses a thread or a hardware timer, so none sounds without being told to."""
 
 import array
 import contextlib
@@ -48,7 +48,7 @@ class Output(Protocol):
     def hold(self, on: bool, duration_s: float, stage: int = 0) -> None:
         """Sound, or keep silent, for this long. Raises BuzzerError or OSError if the hardware fails.
 
-        What can be louder is so at an alarm's stages 1 and 2.
+        An output with a volume is louder at an alarm's stages 1 and 2.
         """
 
     def close(self) -> None:
@@ -118,7 +118,7 @@ class Speaker:
         self._sent_bytes = 0
         command = ["aplay", "-q", f"--device={device}", "-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE_HZ)]
         reading, self._pipe = os.pipe()
-        # Its complaints come by a pipe and not a file, so that the speaker needs no disk.
+        # Its error output goes to a pipe and not a file, so that the speaker needs no disk.
         self._complaints, complaining = os.pipe()
         os.set_blocking(self._complaints, False)
         self._said, self._is_closed = b"", False
@@ -211,7 +211,7 @@ class FoundSpeaker:
     def _look(self, now: float) -> None:
         self._looked_at = now
         self._present = speakers_to_try(self._wanted, sound_devices())
-        # A loose plug mends itself, and a card that was busy comes free.
+        # Try again, as a loose plug may reconnect and a busy card may come free.
         self._failures = {
             name: failure
             for name, failure in self._failures.items()

@@ -158,7 +158,7 @@ class OwnVoice:
             except OSError as error:
                 if not self._has_warned:
                     log.warning(
-                        "Cannot write to %s: %s; each start renders the voice anew", self._cache, error.strerror
+                        "Cannot write to %s: %s; each start renders the voice again", self._cache, error.strerror
                     )
                 self._has_warned = True
         return samples

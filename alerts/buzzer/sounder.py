@@ -1,4 +1,7 @@
-"""When the buzzer is on: messages, button presses and the time go in, and no I/O is done."""
+"""When the buzzer is on: messages, button presses and the time go in, and no I/O is done.
+
+If a warning or fault keeps coming back, it waits longer each time, from 30 s up to 10 minutes.
+"""
 
 import math
 from collections import defaultdict, deque
@@ -7,13 +10,13 @@ from typing import Any
 
 from alerts.buzzer import sounds
 from alerts.buzzer.hold import Hold
-from alerts.buzzer.seat import Seat
 from alerts.buzzer.sounds import ALARM, CHIRP, CONFIG_MISTAKE, CRITICAL, MONITOR_SILENT, NOTICE, Sound, Words
 from alerts.closures import CLOSURE_KINDS, alarm_stage
 from alerts.controls import Controls, controls_in
 from alerts.messages import SILENCE_IS_FAULT_S, Message
 from alerts.mistakes import has_config_problem
 from alerts.phrases import with_phrases
+from alerts.seat import Seat
 
 # At boot the monitor starts more slowly than the buzzer.
 STARTUP_GRACE_S = 20.0
@@ -176,7 +179,7 @@ class Sounder:
                 self._onsets.pop((_SILENCE, MONITOR_SILENT), None)
             else:
                 self._playing_since = now - self._playing.length_s
-            # Nobody is left to clear the alerts.
+            # The monitor is gone, and will not clear the alerts.
             due = self._schedule(_SILENCE, MONITOR_SILENT, now)
             self._episodes = {_SILENCE: _Episode(MONITOR_SILENT, None, due, text=sounds.SILENT_WORDS)}
         self._choose(now)

@@ -45,6 +45,6 @@ def _device(found: re.Match[str]) -> SoundDevice:
 
 
 def speakers_to_try(wanted: str, devices: list[SoundDevice]) -> list[str]:
-    """Other cards are left to ALSA's default, as nothing tells whether a speaker hangs on them."""
+    """Other cards are left to ALSA's default, as nothing tells whether a speaker is plugged into them."""
     usb = [device.name for device in devices if device.kind == "usb"]
     return [*usb, "default"] if wanted == "auto" else ["default", *usb]

@@ -26,7 +26,7 @@ _SILENCE_BELOW, _MARGIN_S = 0.03, 0.04
 
 
 class SpeechError(Exception):
-    """The text names the cause and the cure."""
+    """The text names the cause and the fix."""
 
 
 def code_for(text: str, language: Language) -> str:

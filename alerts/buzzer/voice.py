@@ -27,7 +27,7 @@ _NOW, _AHEAD, _STOP = 0, 1, -1
 
 
 class _Renderer:
-    """A thread that takes the most urgent sentence first, and logs each trouble once."""
+    """A thread that takes the most urgent sentence first, and logs each error once."""
 
     def __init__(self, work: Callable[[str], None], niceness: int, going_on: str) -> None:
         self._orders: queue.PriorityQueue[tuple[int, int, str]] = queue.PriorityQueue()

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from alerts.buzzer.seat import Seat
 from alerts.dashboard.records import Aim
 from alerts.messages import SILENCE_IS_FAULT_S, Message
+from alerts.seat import Seat
+from alerts.timing import BLINK_S
 
 Step = Literal["idle", "look", "shut", "wake", "passed", "failed"]
 
 # Long enough to sit back after the tap, and to show that open eyes are not taken for shut ones.
 _OPEN_FOR_S = 2.0
-_BLINK_S = 0.5
 _PATIENCE_S = 15.0
 # The next driver may not choose a name.
 _SHOWN_FOR_S = 120.0
@@ -84,7 +84,7 @@ class Check:
         self._aim, self._aim_at = aim, now
         if self._step == "look":
             is_open = aim.eyes == "open" and not aim.would_raise
-            if not 0 < aim.shut_s < _BLINK_S:
+            if not 0 < aim.shut_s < BLINK_S:
                 self._open_since = min(self._open_since, now) if is_open else math.inf
             if is_open and now - self._open_since >= _OPEN_FOR_S:
                 self._go("shut", now)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 from alerts.dashboard.live import MAX_EVENTS
 from alerts.messages import Message
+from alerts.report.drive_store import DriveStore, StoredDrive
 from alerts.report.records import Status
-from alerts.report.shelf import Shelf, StoredDrive
 from alerts.report.words import moment
 
 # The monitor writes a message within a second or so of publishing it.
@@ -15,9 +15,9 @@ _SAME_START_S = 5.0
 
 
 class History:
-    """Every method may wait for the disk. `open_shelf` and the shelf raise `trouble`, with a sentence for the user."""
+    """Every method may wait for the disk. `open_shelf` and the store raise `trouble`, with a sentence for the user."""
 
-    def __init__(self, open_shelf: Callable[[], Shelf], trouble: type[Exception]) -> None:
+    def __init__(self, open_shelf: Callable[[], DriveStore], trouble: type[Exception]) -> None:
         self.open_shelf, self.trouble = open_shelf, trouble
         self.drives: Sequence[StoredDrive] = []
         self.problem: str | None = None
@@ -26,15 +26,15 @@ class History:
         self._read_at = -math.inf
 
     def refresh(self, status: Status | None, missed_at: float, now: float) -> None:
-        """The store is opened anew each time, so one that appears or is replaced later is picked up."""
+        """The store is opened again each time, so one that appears or is replaced later is picked up."""
         drive = status.drive if status else None
         if drive != self._stored_drive:
             self._stored, self._stored_drive, self._read_at = [], drive, -math.inf
         try:
-            shelf = self.open_shelf()
-            self.drives, self.problem = shelf.drives(), None
+            store = self.open_shelf()
+            self.drives, self.problem = store.drives(), None
             if drive is not None and (not self._stored or self._read_at <= missed_at + _STORE_LAG_S):
-                self._stored, self._read_at = shelf.messages(drive)[-MAX_EVENTS:], now
+                self._stored, self._read_at = store.messages(drive)[-MAX_EVENTS:], now
         except self.trouble as error:
             self.drives, self.problem = [], str(error)
 
@@ -44,7 +44,7 @@ class History:
             drives = self.open_shelf().drives()
         except self.trouble:
             return []
-        # A program's own shelf need not know of the cab's list.
+        # A program's own store need not know of the cab's list.
         unlisted = {each.driver: getattr(each, "unlisted", False) for each in drives}
         names = dict.fromkeys(each.driver for each in reversed(drives) if each.driver)
         return [name for name in names if not unlisted[name]]

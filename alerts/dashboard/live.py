@@ -9,9 +9,9 @@ from alerts.buzzer.hold import Hold
 from alerts.buzzer.sounds import WARNING, sound_of
 from alerts.closures import CLOSURE_KINDS
 from alerts.dashboard.records import LiveStatus, live_status
+from alerts.incidents import BLIND
 from alerts.messages import SILENCE_IS_FAULT_S, Message
 from alerts.mistakes import has_config_problem
-from alerts.report.drive import BLIND
 from alerts.report.eyes import EyeLog
 from alerts.report.records import Alert, Record, Sample, Status, record_of
 

@@ -1,4 +1,4 @@
-"""The messages as only the live page needs them. A forecast that cannot be drawn must not cost it the alerts."""
+"""The messages as only the live page needs them. An invalid forecast must not hide the alerts."""
 
 from typing import Annotated, Literal
 

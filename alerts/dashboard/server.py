@@ -13,17 +13,18 @@ from aiohttp import web
 from pydantic import ValidationError
 
 from alerts._site import guarded_site, html
+from alerts._site.access import Access
 from alerts.bus import Subscriber
 from alerts.buzzer.bell import Answer
 from alerts.controls import BeginCheck
 from alerts.dashboard.check import Check
+from alerts.dashboard.control_routes import ControlRoutes
 from alerts.dashboard.controls import SLEEPINESS, controls_view, outcome_words
 from alerts.dashboard.history import History
 from alerts.dashboard.live import TRACE_S, Live
 from alerts.dashboard.records import Aim, live_status
 from alerts.dashboard.settings import DashboardSettings
 from alerts.dashboard.setup import buzzer_words, setup_view
-from alerts.dashboard.steering import Steering
 from alerts.dashboard.view import DEMO_OVER, HELD, OFFLINE, translated, view_of
 from alerts.dashboard.wording import templates_in
 from alerts.language import ENGLISH, Language
@@ -31,13 +32,13 @@ from alerts.messages import Message
 from alerts.phrases import with_phrases
 from alerts.report import charts
 from alerts.report.drive import Drive
-from alerts.report.incidents import incidents_of
+from alerts.report.drive_store import DriveStore, StoredDrive
+from alerts.report.events import events_of
 from alerts.report.monitoring import stretches_of, unmonitored_s
 from alerts.report.page import render_stored
 from alerts.report.records import Status
-from alerts.report.shelf import Shelf, StoredDrive
 
-# With no news an answer still goes out this often, so that the page can tell a quiet server from a dead one.
+# With no change an answer still goes out this often, so that the page can tell a quiet server from a dead one.
 _ANSWER_S = 1.0
 _ANSWER_WITH_TRACE_S = 0.2
 _DETAILS_KEEP_S = 5.0
@@ -73,16 +74,11 @@ class Dashboard:
         self._details = ("", b"")
         self._templates = templates_in(language)
         has_token = bool(settings.token or second_token)
-        self._steering = Steering(self._address, self._names, has_token, language, self._cancel_check)
+        self._control_routes = ControlRoutes(self._address, self._names, has_token, language, self._cancel_check)
         static = Path(__file__).with_name("static")
-        self._app = guarded_site(
-            settings,
-            self._templates,
-            static,
-            cab_needs_token=settings.cab_needs_token,
-            framed_by="self",
-            second_token=second_token,
-        )
+        sign_in_page = self._templates.get_template("sign_in.html")
+        access = Access(settings.host, settings.token, sign_in_page, settings.cab_needs_token, second_token)
+        self._app = guarded_site(access, self._templates, static, framed_by="self")
         self._app.add_routes(
             [
                 web.get("/", self._index),
@@ -91,7 +87,7 @@ class Dashboard:
                 web.post("/check", self._start_check),
                 web.post("/sound-test", self._test_sound),
                 web.get(r"/drives/{id:[0-9]{1,18}}", self._report),
-                *self._steering.routes,
+                *self._control_routes.routes,
             ]
         )
 
@@ -139,7 +135,7 @@ class Dashboard:
     async def _follow_check(self) -> None:
         before, self._check_step = self._check_step, self._check.progress(time.monotonic()).step
         if (before, self._check_step) == ("look", "shut") and self._may_mark_check:
-            await self._steering.ask(BeginCheck())
+            await self._control_routes.ask(BeginCheck())
         elif self._check_step == "failed" and before in ("look", "shut", "wake"):
             self._ringing = asyncio.create_task(asyncio.to_thread(self._ring_failure))
 
@@ -169,7 +165,7 @@ class Dashboard:
         return html(page)
 
     async def _start_check(self, request: web.Request) -> web.Response:
-        self._may_mark_check = self._steering.allows(request)
+        self._may_mark_check = self._control_routes.allows(request)
         self._check.start(time.monotonic())
         return web.Response(status=204)
 
@@ -250,20 +246,20 @@ class Dashboard:
 
     def _render_report(self, drive_id: int, status: Status | None, dark: bool, in_english: bool) -> bytes:
         try:
-            shelf = self._history.open_shelf()
-            for stored in shelf.drives():
+            store = self._history.open_shelf()
+            for stored in store.drives():
                 if stored.id == drive_id:
                     simulated = bool(status and status.simulated and status.drive == drive_id)
                     if in_english:
-                        return render_stored(shelf, stored, self._unit, simulated=simulated, dark=dark)
-                    return self._render_translated(shelf, stored, simulated, dark)
+                        return render_stored(store, stored, self._unit, simulated=simulated, dark=dark)
+                    return self._render_translated(store, stored, simulated, dark)
         except self._history.trouble as error:
             raise web.HTTPNotFound(text=str(error)) from None
         raise web.HTTPNotFound(text=f"Drive {drive_id} is not stored.")
 
-    def _render_translated(self, shelf: Shelf, stored: StoredDrive, simulated: bool, dark: bool) -> bytes:
-        drive = Drive.of(shelf.messages(stored.id), stored.duration_s)
-        unseen_s = unmonitored_s(stretches_of(drive, incidents_of(drive)))
+    def _render_translated(self, store: DriveStore, stored: StoredDrive, simulated: bool, dark: bool) -> bytes:
+        drive = Drive.of(store.messages(stored.id), stored.duration_s)
+        unseen_s = unmonitored_s(stretches_of(drive, events_of(drive)))
         page = self._templates.get_template("drive.html").render(
             drive=drive, stored=stored, unmonitored_s=unseen_s, unit=self._unit, simulated=simulated, dark=dark
         )

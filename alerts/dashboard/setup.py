@@ -41,7 +41,7 @@ def buzzer_words(answer: Answer, language: Language) -> str:
 
 
 def _advice(aim: Aim | None) -> tuple[str, str]:
-    """One thing at a time, the gravest first."""
+    """One thing at a time, the most severe first."""
     if aim is None:
         return "FAIL", "No picture from the monitor"
     worst = min(aim.findings, key=lambda each: _BY_GRAVITY.index(each.verdict))

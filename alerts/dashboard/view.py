@@ -8,10 +8,10 @@ from typing import NamedTuple
 from alerts.buzzer.sounds import HELD_WORDS, MISTAKE_WORDS
 from alerts.closures import alarm_stage
 from alerts.dashboard.records import LiveStatus, Verdict, live_status
+from alerts.incidents import BLIND
 from alerts.language import ENGLISH, Language
 from alerts.mistakes import has_config_problem
 from alerts.phrases import phrase
-from alerts.report.drive import BLIND
 from alerts.report.records import Alert, Forecast, Status
 from alerts.report.words import KMH_IN, SpeedUnit, kind_name, length
 
@@ -112,7 +112,7 @@ def translated(view: View, language: Language) -> View:
 
 
 def problem_in(text: str, language: Language) -> str:
-    """Most name a file or a device, for whoever will mend it. The driver is told at least that much."""
+    """Most name a file or a device, for whoever will fix it. The driver is told at least that much."""
     if language.code == "en" or language.knows(text):
         return language.show(text)
     return f"{language.show(MISTAKE_WORDS if has_config_problem([text]) else 'Needs service')}: {text}"

@@ -58,7 +58,7 @@ class Sender:
             try:
                 due = self._take(now := time.time(), _AT_ONCE - len(sending))
             except StoreError:
-                due = []  # The recorder meets the same trouble, and says so.
+                due = []  # The recorder gets the same error, and reports it.
             sending.update(pool.submit(self._send, notice, now) for notice in due)
             stop.wait(_POLL_S / 10 if sending else _POLL_S)
         pool.shutdown(wait=False)

@@ -32,7 +32,7 @@ _CALLS_ON_TOP, _CALLS_ON_THEIR_PAGE = 5, 200
 _NAMES_KEPT_S = 5.0
 _MOST_FOUND = 20
 
-Wish = TypeVar("Wish", bound=BaseModel)
+Body = TypeVar("Body", bound=BaseModel)
 
 
 class _Acknowledgement(BaseModel):
@@ -78,7 +78,7 @@ class Pages:
             raise web.HTTPServiceUnavailable(text=f"The fleet's records are out of reach: {error}.") from None
 
     def top(self, most_calls: int = _CALLS_ON_TOP) -> dict[str, Any]:
-        """What stands above the vehicles. It may wait for the database, and tells of its troubles."""
+        """What stands above the vehicles. It may wait for the database, and reports database errors as problems."""
         problems, now = self._health.problems, time.time()
         try:
             with self._database.reading() as db:
@@ -190,10 +190,10 @@ class Pages:
         return (lists.alerts if name == "alerts" else lists.intervals)(database, subject and subject.name)
 
     async def _acknowledge(self, request: web.Request) -> web.Response:
-        wish = await _wish_in(request, _Acknowledgement, f"Write a note of 1 to {calls.MOST_NOTE_CHARS} characters.")
-        seen = {row: wish.versions.get(row) for row in wish.incidents}
+        body = await _body_in(request, _Acknowledgement, f"Write a note of 1 to {calls.MOST_NOTE_CHARS} characters.")
+        seen = {row: body.versions.get(row) for row in body.incidents}
         done = await asyncio.to_thread(
-            calls.acknowledge, self._database, seen, wish.note.strip(), time.time(), wish.verdict
+            calls.acknowledge, self._database, seen, body.note.strip(), time.time(), body.verdict
         )
         if done.got_worse:
             raise web.HTTPConflict(text="This got worse while you wrote. Your note is stored, and the call stays open.")
@@ -202,7 +202,7 @@ class Pages:
         return web.Response(status=204)
 
     async def _write_off(self, request: web.Request) -> web.Response:
-        vehicle = (await _wish_in(request, _WriteOff, "Name a vehicle, or null for all.")).vehicle
+        vehicle = (await _body_in(request, _WriteOff, "Name a vehicle, or null for all.")).vehicle
         await asyncio.to_thread(streams.write_off, self._database, vehicle and storable(vehicle), time.time())
         return web.Response(status=204)
 
@@ -218,7 +218,7 @@ def _row_in(request: web.Request) -> int | None:
     return int(before) if before.isascii() and before.isdecimal() and len(before) < 16 else None
 
 
-async def _wish_in(request: web.Request, kind: type[Wish], complaint: str) -> Wish:
+async def _body_in(request: web.Request, kind: type[Body], complaint: str) -> Body:
     require_json(request)
     try:
         return kind.model_validate_json(await request.read())

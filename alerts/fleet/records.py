@@ -80,7 +80,7 @@ KINDS: dict[str, type[Sent]] = {"alert": SentAlert, "interval": SentInterval, "f
 
 
 def read_sent(vehicle: str, topic: str, payload: bytes) -> Sent | None:
-    """None if it cannot be read. The vehicle is the topic's, which the broker's access list vouches for."""
+    """None if it cannot be read. The vehicle is the topic's, which the broker's access list enforces."""
     try:
         fields = json.loads(payload) if len(payload) <= MAX_BYTES and topic in KINDS else None
     except (ValueError, RecursionError):
@@ -96,7 +96,7 @@ def read_sent(vehicle: str, topic: str, payload: bytes) -> Sent | None:
 
 
 def _without(odd: set[Any], kind: type[Sent], fields: dict[str, Any]) -> Sent | None:
-    """An odd speed must not cost the alert."""
+    """An invalid optional field must not lose the alert."""
     try:
         return kind.model_validate({key: value for key, value in fields.items() if key not in odd})
     except ValidationError:

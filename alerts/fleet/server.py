@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 
 from alerts._site import guarded_site, html, site_templates
+from alerts._site.access import Access
 from alerts.dashboard.settings import DashboardSettings
 from alerts.fleet.board import MAX_VEHICLES, PAGE_ROWS, Board
 from alerts.fleet.health import Health
@@ -39,9 +40,9 @@ class FleetPage:
         self._templates.filters["when"] = when
         static = Path(__file__).with_name("static")
         # A cab's own screen shows drivers their own data. Being at this machine gives no such right to everyone's.
-        self._app = guarded_site(
-            settings, self._templates, static, cab_needs_token=True, framed_by="none", public_name=public_name
-        )
+        sign_in_page = self._templates.get_template("sign_in.html")
+        access = Access(settings.host, settings.token, sign_in_page, cab_needs_token=True, public_name=public_name)
+        self._app = guarded_site(access, self._templates, static, framed_by="none")
         self._app.add_routes([web.get("/", self._index), web.get("/rows", self._rows)])
         self._pages = database and Pages(database, board, health or Health(), self._templates)
         if self._pages:

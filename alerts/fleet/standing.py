@@ -1,4 +1,4 @@
-"""How one vehicle stands, from what the broker holds of it. Pure."""
+"""One vehicle's state, from its latest status and connection. Pure."""
 
 from typing import Annotated, Literal, NamedTuple
 

@@ -17,7 +17,7 @@ from alerts.mqtt.settings import MqttSettings
 
 log = logging.getLogger(__name__)
 
-# Short, as the page shows old news until a dead line is noticed: after two of these at the most.
+# Short, as the page shows stale data until a dead line is noticed: after two of these at the most.
 _KEEPALIVE_S = 5
 _STEP_S, _RETRY_S = 0.2, 2.0
 _LOOK_FOR_GAPS_S = 1.0

@@ -102,7 +102,7 @@ class Bridge:
         if now < self._up_since:
             self._up_since = now
             self._say(f"Connected to {self._broker}", logging.INFO)
-        # The present goes ahead of the backlog. One at a time, so that none piles up on a dead line.
+        # The status is sent ahead of the backlog. One at a time, so that none piles up on a dead line.
         if self._status_number is None and (status := self._status.take(now, self._own_problems())):
             self._status_number = link.publish(
                 "status", self._payload(status | {"sent": self._outbox.sent}), retain=True
@@ -132,7 +132,7 @@ class Bridge:
         link.close()
         if now - self._up_since >= _STEADY_S:
             self._retry_s = _FIRST_RETRY_S
-        # By chance, so that a fleet does not come back all in the same second.
+        # Random jitter, so that a fleet does not come back all in the same second.
         self._connect_at = now + random.uniform(0.5, 1) * self._retry_s
         self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
         self._link, self._batch, self._status_number, self._up_since = None, set(), None, math.inf

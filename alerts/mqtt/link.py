@@ -253,7 +253,7 @@ class Link(Connection):
         self._is_subscribing = False
 
     def _on_birth(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
-        # One that the broker has kept is no news, and this connection has only just announced.
+        # A retained one is old, and this connection has only just announced.
         if message.payload == b"online" and not message.retain and not self.was_refused:
             self._announce_at = min(self._announce_at, time.monotonic() + random.uniform(0, _ANSWER_BIRTH_WITHIN_S))
 

@@ -1,4 +1,13 @@
-"""The monitor's status as a fleet gets it: short, and only when it is news or due."""
+"""The monitor's status as a fleet gets it: short, and only when it has changed or is due.
+
+The message has `v`, `topic`, `vehicle_id`, `time`, `build`, `problems`, `sender` (new at each start of the link),
+`sent` (the `stream`, and how many of its `alerts` the broker has taken) and `monitor`, which is `offline` once the
+monitor has been silent for 3 s.
+
+While `monitor` is `online`, `status` adds the socket's `t`, `drive`, `driver`, `simulated`, `calibrating`, `driving_s`,
+`fps`, `vehicle` and `parked`. Its `alerts` leave out alarm checks, and have `kind`, `level` and `since`. Its `forecast`
+has `blink_number`, `threshold`, `minutes_to_threshold`, `warn`, `outlook` and `lapse_risk`. Any of these may be null.
+"""
 
 import math
 import secrets

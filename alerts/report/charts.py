@@ -11,8 +11,8 @@ from markupsafe import Markup
 from alerts.messages import LEVELS
 from alerts.phrases import phrase
 from alerts.report.drive import Drive
+from alerts.report.events import Event, events_of
 from alerts.report.eyes import EyeLog
-from alerts.report.incidents import Incident, incidents_of
 from alerts.report.monitoring import stretches_of
 from alerts.report.plot import Plot, Point, clock_ticks, time_ticks
 from alerts.report.records import Forecast, Range
@@ -164,9 +164,9 @@ def _headway_top(points: Sequence[Point]) -> float:
     return min(max(3.0, _top(gap for _, gap in points)), _MOST_HEADWAY_S)
 
 
-def timeline(drive: Drive, incidents: Sequence[Incident] | None = None, ticks: bool = True) -> list[tuple[str, Markup]]:
+def timeline(drive: Drive, incidents: Sequence[Event] | None = None, ticks: bool = True) -> list[tuple[str, Markup]]:
     """Named lanes on one time axis: the monitoring itself, each kind of incident, and yawns."""
-    incidents = incidents_of(drive) if incidents is None else incidents
+    incidents = events_of(drive) if incidents is None else incidents
     lanes = {"Monitored": _monitored_lane(drive, incidents)}
     for name in dict.fromkeys(each.name for each in sorted(incidents, key=lambda each: -each.gravity)):
         lane = lanes[name] = Plot(0, drive.duration_s)
@@ -213,7 +213,7 @@ def _shut_shares(eyes: EyeLog, step_s: float) -> Iterator[tuple[float, float, fl
             yield start, start + step_s, sum(seen) / len(seen)
 
 
-def _monitored_lane(drive: Drive, incidents: Sequence[Incident]) -> Plot:
+def _monitored_lane(drive: Drive, incidents: Sequence[Event]) -> Plot:
     """Green to the height of the share that was monitored, and grey above it. What is not known stays empty."""
     lane = Plot(0, drive.duration_s)
     lane.shares(stretches_of(drive, incidents), "seen", "unseen")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from alerts.incidents import EYES, family_of
 from alerts.messages import Level
 from alerts.report.drive import Drive
-from alerts.report.incidents import LOOKED_AWAY, LOW_LIDS, SHUT, Incident, Spell
+from alerts.report.events import LOOKED_AWAY, LOW_LIDS, SHUT, Event, Spell
 from alerts.report.words import kind_name
 
 _OF_THE_EYES = (SHUT, LOW_LIDS, LOOKED_AWAY, kind_name("unresponsive"))
@@ -28,7 +28,7 @@ def incidents_by_spell(drive: Drive, spells: Sequence[Spell]) -> dict[int, Count
     return counts
 
 
-def closures_by_interval(drive: Drive, events: Sequence[Incident]) -> Counter[int]:
+def closures_by_interval(drive: Drive, events: Sequence[Event]) -> Counter[int]:
     """Keyed by each interval's place. Those after the last interval are under the place that would follow it."""
     ends = [interval.end for interval, _ in drive.outcomes]
     return Counter(bisect_right(ends, each.start) for each in events if each.name == SHUT)

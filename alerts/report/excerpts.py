@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from alerts.report.charts import Chart
-from alerts.report.incidents import Incident
+from alerts.report.events import Event
 from alerts.report.plot import Plot, Point, time_ticks
 
 # Each is some 25 kB of the page.
@@ -45,24 +45,27 @@ class StoredExcerpt(Protocol):
 
 
 @runtime_checkable
-class ExcerptShelf(Protocol):
-    """A `Shelf` that has these too gets its incidents drawn."""
+class ExcerptStore(Protocol):
+    """A `DriveStore` that has these too gets its incidents drawn."""
 
     def incidents(self, drive_id: int) -> Sequence[StoredExcerpt]: ...
 
     def excerpt(self, incident_id: int) -> Excerpt | None: ...
 
 
+ExcerptShelf = ExcerptStore  # its released name
+
+
 class Drawn(NamedTuple):
-    incident: Incident
+    incident: Event
     number: int
     charts: list[Chart]
 
 
 def drawn(
-    incidents: Sequence[Incident], stored: Sequence[StoredExcerpt], read: Callable[[int], Excerpt | None]
+    incidents: Sequence[Event], stored: Sequence[StoredExcerpt], read: Callable[[int], Excerpt | None]
 ) -> tuple[list[Drawn], int]:
-    """In order, and how many more are stored. Those called wrong are chosen first, and then the gravest."""
+    """In order, and how many more are stored. Those called wrong are chosen first, and then the most severe."""
     pairs = []
     for incident in (each for each in incidents if each.raised_t is not None):
         t = incident.raised_t or 0.0
@@ -79,7 +82,7 @@ def drawn(
     return found, len(pairs) - len(chosen)
 
 
-def _charts(excerpt: Excerpt, incident: Incident) -> list[Chart]:
+def _charts(excerpt: Excerpt, incident: Event) -> list[Chart]:
     raised_t = incident.raised_t or 0.0
     until_t = min(max(incident.end, raised_t) + _AFTER_S, raised_t - _BEFORE_S + _LONGEST_S)
     start, end = max(raised_t - _BEFORE_S, excerpt.moments[0].t), min(until_t, excerpt.moments[-1].t)

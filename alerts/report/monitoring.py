@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from alerts.report.drive import BLIND, Drive
-from alerts.report.incidents import LOOKED_AWAY, LOW_LIDS, SHUT, Incident
+from alerts.incidents import BLIND
+from alerts.report.drive_data import DriveData
+from alerts.report.events import LOOKED_AWAY, LOW_LIDS, SHUT, Event
 from alerts.report.records import Interval
 from alerts.report.words import kind_name
 
@@ -27,7 +28,7 @@ class Stretch(NamedTuple):
         return self.end - self.start
 
 
-def stretches_of(drive: Drive, incidents: Sequence[Incident]) -> list[Stretch]:
+def stretches_of(drive: DriveData, incidents: Sequence[Event]) -> list[Stretch]:
     """The whole drive, in order. An alarm goes on when the eyes drop out of sight, so its time counts as monitored."""
     intervals = [interval for interval, _ in drive.outcomes if not drive.eyes]
     spans: list[tuple[float, float, object]] = [(*span, "blind") for span in drive.eyes.unmonitored]

@@ -9,10 +9,10 @@ from alerts.phrases import phrase
 from alerts.report import charts, words
 from alerts.report.counts import closures_by_interval, incidents_by_spell
 from alerts.report.drive import Drive
-from alerts.report.excerpts import ExcerptShelf, drawn
-from alerts.report.incidents import incidents_of, longest_closure, spells_of
+from alerts.report.drive_store import DriveStore, StoredDrive
+from alerts.report.events import events_of, longest_closure, spells_of
+from alerts.report.excerpts import ExcerptStore, drawn
 from alerts.report.monitoring import stretches_of, unmonitored_s
-from alerts.report.shelf import Shelf, StoredDrive
 from alerts.report.verdict import verdict_on
 
 
@@ -46,10 +46,10 @@ def render(
     *,
     headway_limit_s: float | None = None,
     dark: bool = False,
-    excerpts: tuple[ExcerptShelf, int | None] | None = None,
+    excerpts: tuple[ExcerptStore, int | None] | None = None,
 ) -> bytes:
     """`excerpts` is the store with the drive's number, from which each alert is drawn. A replay has no number."""
-    incidents = incidents_of(drive)
+    incidents = events_of(drive)
     figures, undrawn = (
         drawn(incidents, excerpts[0].incidents(excerpts[1] or 0), excerpts[0].excerpt) if excerpts else ([], 0)
     )
@@ -80,12 +80,12 @@ def render(
 
 
 def render_stored(
-    shelf: Shelf, stored: StoredDrive, unit: words.SpeedUnit, *, simulated: bool = False, dark: bool = False
+    shelf: DriveStore, stored: StoredDrive, unit: words.SpeedUnit, *, simulated: bool = False, dark: bool = False
 ) -> bytes:
     drive = Drive.of(shelf.messages(stored.id), stored.duration_s)
     drive.started = drive.started or words.moment(stored.started)
     facts = [words.date(drive.started.isoformat() if drive.started else None)]
     facts += [f"Driver: {stored.driver}"] if stored.driver else []
     facts += ["Simulated driver"] if simulated else []
-    excerpts = (shelf, stored.id) if isinstance(shelf, ExcerptShelf) else None
+    excerpts = (shelf, stored.id) if isinstance(shelf, ExcerptStore) else None
     return render(drive, f"Drive {stored.id}", facts, unit, dark=dark, excerpts=excerpts)

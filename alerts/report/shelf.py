@@ -1,27 +1,6 @@
-"""What the pages need of the store. The commands pass the real one in."""
+"""Released names of `alerts.report.drive_store`."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from alerts.report.drive_store import DriveStore
+from alerts.report.drive_store import StoredDrive as StoredDrive
 
-from alerts.messages import Message
-
-
-class StoredDrive(Protocol):
-    @property
-    def id(self) -> int: ...
-
-    @property
-    def driver(self) -> str | None: ...
-
-    @property
-    def started(self) -> str | None: ...
-
-    @property
-    def duration_s(self) -> float: ...
-
-
-class Shelf(Protocol):
-    def drives(self) -> Sequence[StoredDrive]:
-        """Oldest first."""
-
-    def messages(self, drive_id: int) -> list[Message]: ...
+Shelf = DriveStore

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from alerts.messages import LEVELS
 from alerts.report.drive import Drive
-from alerts.report.incidents import LOOKED_AWAY, LOW_LIDS, SHUT, Incident, longest_closure
+from alerts.report.events import LOOKED_AWAY, LOW_LIDS, SHUT, Event, longest_closure
 from alerts.report.monitoring import BLINDNESS, stretches_of, unmonitored_s
 from alerts.report.words import cut_short, kind_name, length, times
 
@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
     is_informed: bool
 
 
-def verdict_on(drive: Drive, incidents: Sequence[Incident]) -> Verdict:
+def verdict_on(drive: Drive, incidents: Sequence[Event]) -> Verdict:
     unseen = unmonitored_s(stretches_of(drive, incidents)) / drive.duration_s if drive.duration_s else 1.0
     is_informed = unseen < _MOSTLY_UNSEEN and drive.unmeasured_s < _MOSTLY_UNSEEN * drive.duration_s
     caveats = []
@@ -51,16 +51,16 @@ def verdict_on(drive: Drive, incidents: Sequence[Incident]) -> Verdict:
     return Verdict(headline, "unseen" if caveats else "seen", caveats, True)
 
 
-def _findings(incidents: Sequence[Incident]) -> list[tuple[int, str]]:
+def _findings(incidents: Sequence[Event]) -> list[tuple[int, str]]:
     """Each with its gravity. Among equals, the earlier one here leads."""
-    by_name: dict[str, list[Incident]] = {name: [] for name in (SHUT, LOW_LIDS, LOOKED_AWAY, "tired")}
+    by_name: dict[str, list[Event]] = {name: [] for name in (SHUT, LOW_LIDS, LOOKED_AWAY, "tired")}
     for incident in incidents:
         if incident.name not in BLINDNESS:
             by_name.setdefault("tired" if incident.name in _TIREDNESS else incident.name, []).append(incident)
     return [(max(each.gravity for each in some), _words(name, some)) for name, some in by_name.items() if some]
 
 
-def _words(name: str, incidents: list[Incident]) -> str:
+def _words(name: str, incidents: list[Event]) -> str:
     often = times(len(incidents))
     if longest := longest_closure(incidents):
         if len(incidents) == 1:

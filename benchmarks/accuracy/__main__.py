@@ -192,5 +192,7 @@ if __name__ == "__main__":
         "stills": stills,
         "skipping": skipped,
     }
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {min(unknown)}; see --help")
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -1,4 +1,8 @@
-"""Real clips as other cameras would have recorded them: smaller, and more strongly compressed."""
+"""Real clips as other cameras would have recorded them: smaller, and more strongly compressed.
+
+Compressing the clips again loses no closure, but gives 4 false alarms at full size, 5 at three quarters, and 13 at half
+the size and poor quality.
+"""
 
 import tempfile
 from fractions import Fraction

@@ -3,6 +3,9 @@
 An alert that comes over 0.1 s apart counts as both lost and extra, and so does a blink or a yawn over 0.2 s apart.
 Running on every frame is not the truth: the landmarks then shake the eyes' crops, and one doubtful frame loses the
 face.
+
+Neither mode is the truth, as landmarks on every frame shake the eyes' crops. The default gives 204 of the other's 247
+blinks, with 60 others, and 32 of its 54 alerts to within 0.1 s, with 20 others.
 """
 
 from collections import Counter

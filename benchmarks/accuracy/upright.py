@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 
-from daemon.doctor.upright import Upright
+from daemon.aiming.upright import Upright
 from simulation.sources import DATA
 from vision.settings import CameraSettings, VisionSettings
 from vision.tracker import Tracker

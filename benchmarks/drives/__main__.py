@@ -1,4 +1,22 @@
-"""The scorecard of docs/accuracy.md. Whatever is not cached yet is rendered first, which takes about an hour."""
+"""The scorecard of docs/accuracy.md. Whatever is not cached yet is rendered first, which takes about an hour.
+
+By condition, the held-out drives give these closures caught, long looks caught, false closure alarms an hour and false
+`distraction` alerts an hour:
+
+| daylight | 86% | 66% | 9.9 | 3.0 |
+| infrared | 72% | 70% | 22.0 | 2.8 |
+| dusk | 55% | 54% | 37.7 | 29.8 |
+| passing shadows | 64% | 77% | 11.9 | 9.2 |
+| glasses | 79% | 71% | 15.1 | 5.0 |
+| a cap | 67% | 65% | 31.8 | 15.9 |
+| a mask | 71% | 73% | 17.9 | 9.5 |
+| sunglasses (9 closures) | 0% | 33% | 14.9 | 32.8 |
+
+- The false closure alarms may be as many as 25 an hour (95%). They include `sleep` 9.0 times an hour, and
+  `unresponsive` 5.4 times. A distant camera gives nearly twice as many as a near one. By day or infrared, the dashboard
+  gives none in 25 minutes and the column 4.
+- The gaze is off by about 3° at the median, but by 11° in looks aside and 16° in looks down.
+"""
 
 # The rules are in benchmarks.drives.scoring. False alarms an hour are counted on the awake drives alone, and their 95%
 # upper bound is the higher of Poisson's and that from resampling whole drives.

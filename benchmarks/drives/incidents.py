@@ -19,7 +19,7 @@ from daemon.fitting import InlineForecasting
 from daemon.incidents.file import decode, encode
 from daemon.incidents.replaying import missed, own_alerts, replay_incident
 from daemon.pipeline import Pipeline
-from daemon.pipeline.keeper import Keeper, Kept
+from daemon.pipeline.incident_buffer import BufferedIncident, IncidentBuffer
 from daemon.recordings.files import trace_observations
 from daemon.scoring.labels import Labelled
 from daemon.vehicle.signals import open_vehicle
@@ -41,7 +41,7 @@ class Replayed(NamedTuple):
 def replayed(observations: Iterable[Observation], speed_log: Path | None = None) -> list[Replayed]:
     config, results = Config(), []
 
-    def save(kept: Kept) -> None:
+    def save(kept: BufferedIncident) -> None:
         data = encode(kept, config.alerts)
         incident = decode(data, "")
         lost = [
@@ -49,7 +49,7 @@ def replayed(observations: Iterable[Observation], speed_log: Path | None = None)
         ]
         results.append(Replayed(len(own_alerts(incident)), lost, len(data), len(gzip.compress(data, 6))))
 
-    vehicle, keeper = open_vehicle(config.vehicle, live=False, log=speed_log), Keeper(save)
+    vehicle, keeper = open_vehicle(config.vehicle, live=False, log=speed_log), IncidentBuffer(save)
     pipeline = Pipeline(config, InlineForecasting(config.forecast), lambda _: None, vehicle=vehicle, keeper=keeper)
     for seen in observations:
         pipeline.observe(seen)

@@ -70,7 +70,7 @@ def shapes(data, tuning=False) -> list[np.ndarray]:
 
 
 def _usual_levels(rested: float, chance: np.random.Generator) -> np.ndarray:
-    """Four hours of a rested driver, with the daily pattern and the toll of the fourth hour."""
+    """Four hours of a rested driver, with the daily pattern and the effect of the fourth hour."""
     minutes = (np.arange(RESTED_INTERVALS) + 0.5) * INTERVAL_MIN
     peaks = daily_peaks(chance.uniform(0, DAY_MIN) + minutes)
     return rested + 35 * peaks + 25 * np.clip((minutes - 180) / 60, 0, 1)

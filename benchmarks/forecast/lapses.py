@@ -4,6 +4,10 @@ Each person's tests go through the whole pipeline from a fresh state, with a mod
 
 No clock is given. The measures, the penalty and every limit were chosen with all 16 people and the awake recordings in
 view. A test is impaired if it has 10 lapses or more, and rested if it is a person's first and has 3 or fewer.
+
+- A real 30-minute simulator drive whose eyelid events grow twentyfold (pyblinker's sample) reaches `watch`, but gets no
+  alert.
+- At 10 frames a second, the risk moves by up to 0.14.
 """
 
 import itertools

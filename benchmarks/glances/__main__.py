@@ -8,6 +8,9 @@ timers. "Joined" puts each driver's pieces end to end, a second apart.
 
 The events are 390 crashes and near-crashes, with about 30 s of glances each. One is warned if an alert stood in the
 10 s before it. A long look into the cab lasts 3.3 s or more. The timers were chosen with these logs in view.
+
+The timers alone give 2.4 alerts an hour, and warn before 13% of the events. With a speed signal they are silent under
+20 km/h, and warn before 6%. Their alert rate is then not known, as the ordinary logs have no speeds.
 """
 
 import sys

@@ -3,6 +3,10 @@
 A day's mean is the driver's habit times lognormal noise, independent from day to day. No real drivers' daily headways
 were available, so the true scatter is not known. More scatter brings earlier warnings only because it helps to trip
 the rule, and most warnings of a close, erratic driver are for days whose mean really is under the limit.
+
+All whose headway falls by 1% to 5% a day are warned before it reaches the limit. Steady drivers are warned on under 1%
+of days, or 5% if they follow closely and erratically. With a daily scatter of 10% or more, 46% to 100% of them are
+warned at some time in a year. The real scatter is not known.
 """
 
 import math

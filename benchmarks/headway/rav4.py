@@ -1,4 +1,8 @@
-"""A real car's CAN log through the pipeline, beside its publisher's own decoding. It takes a minute of real time."""
+"""A real car's CAN log through the pipeline, beside its publisher's own decoding. It takes a minute of real time.
+
+Against comma's own decoding, less its constant 2.7 m, the speed is off by 1.29 km/h and the headway by 0.05 s on
+average. J1939 in motion has met only made-up frames.
+"""
 
 import csv
 import statistics

@@ -3,6 +3,11 @@
 It needs the `listening` extra, and fetches Whisper and an English Piper voice from Hugging Face.
 A person who has heard a sentence before should do better than the recogniser. No Piper voice of another language and no
 real recording has been measured.
+
+This plays seven spoken alarms three times each through a simulated speaker, 10 dB over simulated road noise, to the
+speech recogniser `openai/whisper-base`. It understands all 21 from Piper's `en_US-ljspeech-medium`. From espeak-ng it
+understands 15 in English, 6 in German, and none in the other languages. No person has listened, and no other Piper
+voice was measured.
 """
 
 import contextlib

@@ -76,11 +76,11 @@ class OursWithCapture(Ours):
     def __init__(self, form):
         from vision.camera import Camera
         from vision.feed import CameraFeed
-        from vision.frames import Frame, Repeats
+        from vision.frames import Frame
         from vision.settings import CameraSettings, VisionSettings
 
         super().__init__(skip=True)
-        self.prepare, self._frame, self._repeats = SENT_AS[form], Frame, Repeats()
+        self.prepare, self._frame, self._repeats = SENT_AS[form], Frame, RepeatDetector()
         self._camera = Camera("auto", CameraSettings())
         self._feed = CameraFeed(self._camera, CameraSettings(), VisionSettings())
         self._tracker = self._feed._tracker

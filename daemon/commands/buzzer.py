@@ -105,7 +105,7 @@ def _switch_off(args: argparse.Namespace) -> None:
         except UserError as error:
             log.warning("lidwatch: %s", " ".join(str(error).splitlines()))
             settings = used[0] if used else salvage(path).config.buzzer
-    # One level for each line, and the config's own has the last word.
+    # One level for each line, and the present config's takes precedence.
     lines = {(each.chip, each.line): each for each in [*used, settings] if each.output != "speaker"}
     failures = []
     for each in lines.values():
@@ -127,7 +127,7 @@ def _start(args: argparse.Namespace) -> None:
         with _opened(config) as (output, player):
             _serve(output, player, startup, options.endpoint_of(args, config))
 
-    # The last resort is never the default line, as something else may be wired to it.
+    # The fallback is never the default line, as something else may be wired to it.
     resort = startup.config
     if startup.is_service and any(device.kind == "usb" for device in sound_devices()):
         resort = Config(buzzer=resort.buzzer.model_copy(update={"output": "speaker", "speaker_device": "auto"}))

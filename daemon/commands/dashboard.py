@@ -13,9 +13,9 @@ from alerts.dashboard.settings import DashboardSettings
 from alerts.language import Language
 from daemon import options
 from daemon.errors import UserError
+from daemon.incidents.stored import ReportStore
 from daemon.install.layout import HOTSPOT_ADDRESS, HOTSPOT_TOKEN
 from daemon.notify import Notifier
-from daemon.store.reader import StoreReader
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ _IP_FREEBIND = 15  # from linux/in.h
 
 
 class _AddressError(UserError):
-    """The address will not do, however long one waits."""
+    """The address is unusable, and waiting will not help."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         # The cab's own screen opens 127.0.0.1, which a listener on one other address leaves out.
         others = ["127.0.0.1"] * bool(settings.token) + [HOTSPOT_ADDRESS] * bool(hotspot_token)
         also = [stack.enter_context(each) for each in _also_listen(listener, others)]
-        history = History(lambda: StoreReader(options.state_dir_of(args, config)), UserError)
+        history = History(lambda: ReportStore(options.state_dir_of(args, config)), UserError)
 
         def ready() -> None:
             who = "it asks" if settings.cab_needs_token else "other devices are asked"
@@ -92,7 +92,7 @@ def host_of(args: argparse.Namespace, settings: DashboardSettings) -> str:
 
 
 def listen_as_set(args: argparse.Namespace, settings: DashboardSettings, is_service: bool) -> socket.socket:
-    from alerts.dashboard.access import is_loopback
+    from alerts._site.access import is_loopback
 
     host, port = host_of(args, settings), settings.port if args.port is None else args.port
     if not 0 <= port <= 65535:
@@ -133,7 +133,7 @@ def _listen(host: str, port: int, may_come_later: bool = False) -> socket.socket
             ) from None
     # The vehicle's Wi-Fi may not be up yet, and the cab's screen must not wait for it.
     if host != HOTSPOT_ADDRESS:
-        log.warning("%s is not an address of this machine yet; if it never will be, mend dashboard.host", host)
+        log.warning("%s is not an address of this machine yet; if it never will be, fix dashboard.host", host)
     listener = socket.socket(family)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     listener.setsockopt(socket.SOL_IP, _IP_FREEBIND, 1)

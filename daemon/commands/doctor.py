@@ -1,4 +1,4 @@
-"""`lidwatch doctor`: check an installation, and name the cure for each fault."""
+"""`lidwatch doctor`: check an installation, and name the fix for each fault."""
 
 import argparse
 from collections import Counter

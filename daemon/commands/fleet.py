@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 # Beside the dashboard's, so that both can be tried on one machine.
 _PORT = 8557
-_LAST_WORDS_S = 3.0
+_SHUTDOWN_S = 3.0
 _AGAIN_AFTER_S = 5.0
 
 Work = Callable[[threading.Event], None]
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @contextlib.contextmanager
 def opened(where: str | None, config: Config, create: bool = True) -> Iterator["Database"]:
-    """The database that a flag or the config names. Its troubles are the user's."""
+    """The database that a flag or the config names. Its errors become UserErrors."""
     if importlib.util.find_spec("sqlalchemy") is None:
         raise UserError("SQLAlchemy is not installed; run pip install 'SQLAlchemy>=2' in lidwatch's environment")
     from alerts.fleet.store.database import Database, StoreError
@@ -140,7 +140,7 @@ def _chats(database: "Database", config: Config) -> dict[str, Work]:
 def _in_threads(works: dict[str, Work], health: Health) -> Iterator[None]:
     stop = threading.Event()
 
-    def keep_at(name: str, work: Work) -> None:
+    def keep_running(name: str, work: Work) -> None:
         while not stop.is_set():
             try:
                 work(stop)
@@ -150,13 +150,13 @@ def _in_threads(works: dict[str, Work], health: Health) -> Iterator[None]:
                 health.set(f"{name} thread", f"The {name} has failed once or more, and was begun again; see the log")
                 stop.wait(_AGAIN_AFTER_S)
 
-    threads = [threading.Thread(target=keep_at, args=each, name=each[0], daemon=True) for each in works.items()]
+    threads = [threading.Thread(target=keep_running, args=each, name=each[0], daemon=True) for each in works.items()]
     for thread in threads:
         thread.start()
     try:
         yield
     finally:
         stop.set()
-        deadline = time.monotonic() + _LAST_WORDS_S
+        deadline = time.monotonic() + _SHUTDOWN_S
         for thread in threads:
             thread.join(max(0.0, deadline - time.monotonic()))

@@ -1,4 +1,12 @@
-"""`lidwatch forecast`: a one-step backtest of any series."""
+"""`lidwatch forecast`: a one-step backtest of any series.
+
+For the rows after the first `--train`, `--json` gives `actual` (null in a gap, which is not scored), and the improved
+fusion's `forecast` with its 80% range, `low` and `high`. It adds `column`, `train`, the count of `zeros`, and
+`coverage` (the share within the range). `improvement` has the share by which the improved fusion's MAE is under the
+conventional one's, as `value`, with its 95% interval, `low` and `high`. `predictions`, `mae`, `rmse`, and the relative
+error's mean `mre` and standard deviation `vre`, are keyed by predictor, `persistence` (repeating the last value),
+`bfa_conventional` and `bfa_improved`. Relative errors skip zeros, and are null with too few values.
+"""
 
 import argparse
 import io

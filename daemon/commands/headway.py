@@ -1,4 +1,14 @@
-"""`lidwatch headway`: the decline analysis for a table of headways."""
+"""`lidwatch headway`: the decline analysis for a table of headways.
+
+`--json` gives `limit_s`, `empty_rows` and `days`, which add these fields to the file's columns:
+
+- `beta` is the day-to-day ratio, and `variance` its uncertainty. It is trusted under 0.2, after about ten driving days.
+- `declining` is a trusted `beta` under 0.98 on three driving days running.
+- `remaining_days` is the number of driving days until the limit: 0 once it is reached, and otherwise null if `beta` is
+  1 or more.
+- `alert` is the paper's verdict, `low_headway`, `remaining_life` or null, and `warn` is whether lidwatch tells the
+  driver.
+"""
 
 import argparse
 import difflib
@@ -102,7 +112,7 @@ def _print_table(fleet: _Fleet, empty_rows: int) -> None:
     if len(fleet.drivers) == 1:
         name, days = next(iter(fleet))
         print(_HEADING, *map(_row, days), "", _conclusion(days[-1], fleet.limit_s), sep="\n")
-        # Said aloud, because a fleet whose driver column has another name would look the same.
+        # Printed, because a fleet whose driver column has another name would look the same.
         if (rows := len(fleet.drivers[name].ordinals)) > len(days):
             print(f"These are the daily means of {rows:,} rows, taken as one driver's.")
     else:

@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _as_a_vehicle(config: Config) -> ssl.SSLContext | None:
     if config.mqtt.host is None:
-        raise UserError("the last good config has no broker; mend this one")
+        raise UserError("the last good config has no broker; fix this one")
     # Not a rule of the config itself, since the office that runs `lidwatch fleet` is no vehicle.
     if config.mqtt.vehicle_id is None:
         raise UserError("mqtt.vehicle_id is not set; give a name that no other vehicle of the fleet has")

@@ -12,7 +12,7 @@ from daemon.errors import UserError
 from daemon.plots.files import write_whole
 from daemon.recordings.flags import FileOptions, add_card_flags, add_file_flags, card_options_of, file_options_of
 from daemon.store import names
-from daemon.store.reader import StoreReader, drive_numbered
+from daemon.store.reader import drive_numbered
 from daemon.tables.reader import printable
 
 
@@ -65,8 +65,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _page_of_drive(state_dir: Path, number: int | None, config: Config, misread: str | None) -> bytes:
     from alerts.report.page import render_stored
+    from daemon.incidents.stored import ReportStore
 
-    store = StoreReader(state_dir)
+    store = ReportStore(state_dir)
     drives = store.drives()
     if not drives:
         raise UserError(f"no drives are stored in {state_dir}; record one with 'lidwatch run', or check --state-dir")

@@ -10,8 +10,9 @@ from daemon.build import build_name
 from daemon.config import Config
 from daemon.config.startup import Startup
 from daemon.errors import UserError
+from daemon.feed import Feed
 from daemon.monitor import monitor
-from daemon.recordings.feeds import Feed, open_feed
+from daemon.recordings.feeds import open_feed
 from daemon.recordings.flags import add_file_flags, file_options_of
 from daemon.store import names
 from daemon.store.recorder import Recorder

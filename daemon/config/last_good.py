@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 class LastGood:
-    """One service's copy of one config file. Trouble with the disk is never an error."""
+    """One service's copy of one config file. Disk errors are ignored."""
 
     def __init__(self, config_path: Path, service: str, folder: Path) -> None:
         self._config_path = config_path

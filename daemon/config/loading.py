@@ -1,4 +1,4 @@
-"""Checking a config, with errors that name the key and the cure."""
+"""Checking a config, with errors that name the key and the fix."""
 
 import difflib
 import re
@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from daemon.config.sections import Config, config_keys
-from daemon.config.spelling import as_meant, misread_driver
+from daemon.config.spelling import misread_driver, typed_values
 from daemon.config.text import ConfigError, parse, read_text
 
 _ENDPOINT = r"tcp://\S+:(\*|\d{1,5})|(?!tcp:)[a-z]+://.+"
@@ -32,7 +32,7 @@ def load(path: Path, text: str | None = None) -> Loaded:
     """`text` stands in for the file's content."""
     text = read_text(path) if text is None else text
     values = parse(text, path)
-    config, mistakes = check(as_meant(values), path)
+    config, mistakes = check(typed_values(values), path)
     if config is None:
         raise ConfigError(f"{path}: {'; '.join(map(_explain, mistakes))}", _place_of(mistakes[0]))
     return Loaded(config, misread_driver(values), text)
@@ -56,14 +56,14 @@ def _key_of(detail: ErrorDetails) -> str:
 
 
 def _place_of(detail: ErrorDetails) -> str:
-    # An unknown key may be a password that has slipped.
+    # An unknown key may be a password that was typed in the wrong place.
     key = _key_of(detail)
     return key if key in config_keys() else f"near {_nearest_key(key)}"
 
 
 def _nearest_key(key: str) -> str:
     def likeness(valid: str) -> float:
-        # The last part counts as much as the whole, so a key put in the wrong section finds its home.
+        # The last part counts as much as the whole, so a key in the wrong section is still matched.
         pairs = ((key, valid), (key.rpartition(".")[2], valid.rpartition(".")[2]))
         return sum(difflib.SequenceMatcher(None, given.lower(), known).ratio() for given, known in pairs)
 

@@ -8,19 +8,19 @@ from typing import Any
 
 from daemon.config.loading import Loaded, check
 from daemon.config.sections import Config
-from daemon.config.spelling import as_meant, misread_driver
+from daemon.config.spelling import misread_driver, typed_values
 from daemon.config.text import ConfigError, parse, read_text
 
 # A limit that was lost with a mistake may have been high, and a lower one would delete drives.
 _KEEP_ALL = {"keep_driving_h": 100_000.0, "max_mb": 2000.0}
-# Past this many, it is some other file.
+# With more mistakes than this, the file is no config at all.
 _MAX_BLOCKS = 100
 
 
 def salvage(path: Path) -> Loaded:
-    """The file's sound keys, and the defaults for the rest. Never raises."""
+    """The file's valid keys, and the defaults for the rest. Never raises."""
     typed = _readable_values(path)
-    values = {name: value for name, value in as_meant(typed).items() if name in Config.model_fields}
+    values = {name: value for name, value in typed_values(typed).items() if name in Config.model_fields}
     while True:
         config, mistakes = check(values, path)
         if config is not None:

@@ -1,4 +1,4 @@
-"""Each value as its writer meant it, told by its key: a name stays as typed, a number is one, a choice has no case."""
+"""Converts each value by its key's type: text stays as typed, numbers are parsed, and choices ignore case."""
 
 import contextlib
 import os
@@ -23,8 +23,8 @@ _CHOICES_IN_TEXT = {
 _SECRETS = ("mqtt.password",)
 
 
-def as_meant(values: dict[Any, Any], model: type[BaseModel] = Config, prefix: str = "") -> dict[Any, Any]:
-    """What makes no sense is passed on as typed, for the model to refuse."""
+def typed_values(values: dict[Any, Any], model: type[BaseModel] = Config, prefix: str = "") -> dict[Any, Any]:
+    """A value that cannot be converted is passed on as typed, for pydantic to refuse."""
     meant, sections = {}, sections_of(model)
     for name, value in values.items():
         if name not in model.model_fields:
@@ -33,7 +33,7 @@ def as_meant(values: dict[Any, Any], model: type[BaseModel] = Config, prefix: st
             meant[name] = _value(value, list(_kinds(model.model_fields[name].annotation)), prefix + name)
         # A section whose keys are all commented out reads as null.
         elif value is not None:
-            meant[name] = as_meant(value, sections[name], f"{prefix}{name}.") if isinstance(value, dict) else value
+            meant[name] = typed_values(value, sections[name], f"{prefix}{name}.") if isinstance(value, dict) else value
     return meant
 
 

@@ -82,7 +82,7 @@ def parse(text: str, path: Path) -> dict[Any, Any]:
         values = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        cure = "indent with spaces, not tabs" if "\\t" in str(error.problem) else "mend the YAML there"
+        cure = "indent with spaces, not tabs" if "\\t" in str(error.problem) else "fix the YAML there"
         raise ConfigError(f"{path}{place and ', '}{place}: {error.problem}; {cure}", place) from None
     except (yaml.YAMLError, ValueError, RecursionError):
         raise ConfigError(f"{path} is not YAML text; start from config/default.yaml") from None

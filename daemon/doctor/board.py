@@ -13,7 +13,7 @@ from alerts.buzzer.gpio import Button, open_buzzer_line
 from alerts.buzzer.outputs import open_output
 from alerts.buzzer.settings import BuzzerSettings
 from alerts.buzzer.speakers import sound_devices
-from daemon.doctor.findings import Finding
+from daemon.findings import Finding
 from daemon.notify import SOUNDS_ON
 from daemon.store import database
 from daemon.store.settings import StorageSettings
@@ -87,7 +87,7 @@ def _check_database(state_dir: Path) -> Iterator[Finding]:
     worn = "if it happens again, replace the SD card"
     if database.size_of(path):
         if not database.is_sound(path):
-            yield Finding("warn", "disk", f"{path} is corrupt", f"the monitor sets it aside and starts anew; {worn}")
+            yield Finding("warn", "disk", f"{path} is corrupt", f"the monitor sets it aside and starts again; {worn}")
         else:
             try:
                 database.open_to_read(path).close()

@@ -8,10 +8,10 @@ from pathlib import Path
 from daemon import options
 from daemon.config import Config
 from daemon.doctor import board, picture, privacy, services, view
-from daemon.doctor.findings import Finding
-from daemon.doctor.looking import Look, look_at
+from daemon.doctor.looking import CameraSample, look_at
 from daemon.doctor.speed import check_speed
 from daemon.errors import UserError
+from daemon.findings import Finding
 from daemon.install import layout
 from daemon.recordings.files import is_trace
 from daemon.voices import check_voice
@@ -76,7 +76,7 @@ def _read_config(args: argparse.Namespace) -> Generator[Finding, None, Config]:
     try:
         config = options.config_of(args)
     except UserError as error:
-        cure = "mend that, or use sudo if it cannot be read; the checks below use the defaults"
+        cure = "fix that, or use sudo if it cannot be read; the checks below use the defaults"
         yield Finding("FAIL", "config", " ".join(str(error).splitlines()), cure)
         return Config()
     path = args.config or options.SYSTEM_CONFIG
@@ -85,8 +85,8 @@ def _read_config(args: argparse.Namespace) -> Generator[Finding, None, Config]:
 
 
 def _check_view(
-    args: argparse.Namespace, config: Config, heard: services.Heard | None
-) -> Generator[Finding, None, Look | None]:
+    args: argparse.Namespace, config: Config, heard: services.MonitorReport | None
+) -> Generator[Finding, None, CameraSample | None]:
     source = args.source or config.camera.source
     monitored = heard is not None and not heard.status["simulated"]
     if heard and monitored and not args.source:
@@ -114,9 +114,9 @@ def _list_others(tried: list[str], config: Config) -> Iterator[Finding]:
         )
 
 
-def _save_picture(path: Path, look: Look | None, config: Config) -> Finding:
+def _save_picture(path: Path, look: CameraSample | None, config: Config) -> Finding:
     if look is None or look.image is None:
-        cure = f"mend the camera first; if a monitor holds it, {view.STOP_FIRST}"
+        cure = f"fix the camera first; if a monitor holds it, {view.STOP_FIRST}"
         return Finding("FAIL", "picture", "none was saved, as the doctor got no frame", cure)
     picture.save(picture.annotate(look.image, look.points, config.vision.seat, list(view.check_face(look))), path)
     return Finding("ok", "picture", f"saved as {path}; it shows the driver, so delete it when you are done")

@@ -8,10 +8,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from daemon.aiming.face import FaceMeasurement, measure_face
+from daemon.aiming.upright import Upright
 from daemon.config import Config
-from daemon.doctor.findings import Finding
-from daemon.doctor.sights import Sight, sight_of
-from daemon.doctor.upright import Upright
+from daemon.findings import Finding
 from daemon.recordings.videos import open_video
 from vision.camera import Camera, devices
 from vision.camera.ribbon import START_LIMIT_S
@@ -25,20 +25,20 @@ _FIRST_FRAME_S = 6.0
 
 
 @dataclass
-class Look:
+class CameraSample:
     device: str | None = None
     pictures: int = 0
     fps: float = 0.0
     cpu_s: float = 0.0  # spent decoding and tracking
-    sights: list[Sight] = field(default_factory=list)
+    measurements: list[FaceMeasurement] = field(default_factory=list)
     image: Image | None = None  # the last with a face, or else the last
     points: Points | None = None
     reasons: dict[str, str] = field(default_factory=dict)  # why a device gave no picture, if it said
     turned: list[Finding] = field(default_factory=list)
 
 
-def look_at(source: str, config: Config) -> Look:
-    look, tracker, upright = Look(), Tracker(config.vision), Upright(config.camera)
+def look_at(source: str, config: Config) -> CameraSample:
+    look, tracker, upright = CameraSample(), Tracker(config.vision), Upright(config.camera)
     frames = _camera_frames(source, config, look) if is_camera(source) else _file_frames(Path(source), config, look)
     with closing(frames):
         for frame in frames:
@@ -50,14 +50,14 @@ def look_at(source: str, config: Config) -> Look:
             look.pictures += 1
             upright.see(frame.t, image, tracker.points)
             if tracker.points is not None:
-                look.sights.append(sight_of(seen, tracker.points, image))
+                look.measurements.append(measure_face(seen, tracker.points, image))
             if tracker.points is not None or look.points is None:
                 look.image, look.points = image, tracker.points
     look.turned = upright.findings()
     return look
 
 
-def _file_frames(path: Path, config: Config, look: Look) -> Generator[Frame, None, None]:
+def _file_frames(path: Path, config: Config, look: CameraSample) -> Generator[Frame, None, None]:
     video = open_video(path, config, guess_rate=True)
     look.device, look.fps = str(path), 1 / video.frame_s
     yield from itertools.takewhile(lambda frame: frame.t < LOOK_S, video)
@@ -71,8 +71,8 @@ def _first_frame(camera: Camera, tried: list[str]) -> Frame | None:
     return frame
 
 
-def _camera_frames(source: str, config: Config, look: Look) -> Generator[Frame, None, None]:
-    # Its advice is for a monitor that waits; the findings say the same in their own words.
+def _camera_frames(source: str, config: Config, look: CameraSample) -> Generator[Frame, None, None]:
+    # Its log is meant for a monitor that retries. The findings report the same errors.
     logging.getLogger("vision.camera").setLevel(logging.ERROR)
     with closing(Camera(source, config.camera, uncompressed=True)) as camera:
         camera.start(time.monotonic())

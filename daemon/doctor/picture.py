@@ -7,9 +7,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from daemon.doctor.findings import Finding
-from daemon.doctor.sights import eye_box
+from daemon.aiming.face import eye_box
 from daemon.errors import UserError
+from daemon.findings import Finding
 from vision.frames import Image
 from vision.settings import Seat
 from vision.tracker.crops import Points
@@ -22,7 +22,7 @@ _COLOURS = {"ok": (90, 220, 90), "warn": (0, 200, 255), "FAIL": (90, 90, 255), "
 
 
 def check_path(path: Path) -> None:
-    """Refuse a mistake before the driver has sat still for nothing."""
+    """Refuse a bad path before the camera is opened."""
     if path.suffix.lower() not in _SUFFIXES:
         raise UserError(f"cannot save a picture as {path}; end its name in .png or .jpg")
     if not os.path.isdir(path.parent):
@@ -54,7 +54,7 @@ def annotate(image: Image, points: Points | None, seat: Seat, findings: list[Fin
 
 
 def save(picture: Image, path: Path) -> None:
-    """For its owner's eyes only. Under sudo, that is the user who asked."""
+    """Only its owner may read the file. Under sudo, that is the user who asked."""
     try:
         with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, 0o600), "wb") as file:
             file.write(cv2.imencode(path.suffix.lower(), picture)[1].tobytes())

@@ -1,9 +1,15 @@
-"""Whether pictures of the driver can reach the disk by way of swap."""
+"""Whether pictures of the driver can reach the disk by way of swap.
+
+Besides the service's memory lock, a Pi's ribbon camera needs `cgroup_enable=memory` in `/boot/firmware/cmdline.txt`. A
+Jetson's, and a monitor run by hand, are safe only with no swap on a disk: disable whatever sets up the entries of
+`swapon --show`, such as `dphys-swapfile.service` or a line in `/etc/fstab`, and reboot. zram may stay unless it has a
+backing file. The doctor's `swap` line says what is left.
+"""
 
 import re
 from pathlib import Path
 
-from daemon.doctor.findings import Finding
+from daemon.findings import Finding
 
 _NO_SWAP = "turn swap off (see docs/install.md)"
 

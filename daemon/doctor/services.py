@@ -9,13 +9,13 @@ from alerts.bus import Publisher, Subscriber
 from alerts.errors import EndpointError
 from alerts.messages import SILENCE_IS_FAULT_S, Message
 from daemon.build import build_name
-from daemon.doctor.findings import Finding
+from daemon.findings import Finding
 from daemon.install import layout
 
 _LISTEN_S = 4.0
 
 
-class Heard(NamedTuple):
+class MonitorReport(NamedTuple):
     """What a running monitor says of itself."""
 
     status: Message
@@ -23,7 +23,7 @@ class Heard(NamedTuple):
     findings: tuple[Finding, ...] = ()  # its own, of the view
 
 
-def listen(endpoint: str) -> tuple[Finding, Heard | None]:
+def listen(endpoint: str) -> tuple[Finding, MonitorReport | None]:
     try:
         heard = _hear(endpoint)
         if heard is not None:
@@ -36,7 +36,7 @@ def listen(endpoint: str) -> tuple[Finding, Heard | None]:
     return Finding("ok", "socket", f"{endpoint} is free; no monitor is running"), None
 
 
-def _hear(endpoint: str) -> Heard | None:
+def _hear(endpoint: str) -> MonitorReport | None:
     status, seen = None, []
     findings: tuple[Finding, ...] = ()
     with Subscriber(endpoint, ("sample", "status", "aim")) as subscriber:
@@ -50,10 +50,10 @@ def _hear(endpoint: str) -> Heard | None:
                 )
             else:
                 seen.append(message["eyes"] != "unknown")
-    return Heard(status, sum(seen) / max(1, len(seen)), findings) if status else None
+    return MonitorReport(status, sum(seen) / max(1, len(seen)), findings) if status else None
 
 
-def check_build(heard: Heard | None) -> Finding:
+def check_build(heard: MonitorReport | None) -> Finding:
     own = build_name()
     if heard is None or heard.status["simulated"]:
         return Finding("ok", "build", own)
@@ -63,7 +63,7 @@ def check_build(heard: Heard | None) -> Finding:
     return Finding("warn", "build", text, "if you have just upgraded, run 'sudo lidwatch install'")
 
 
-def check_problems(heard: Heard) -> Iterator[Finding]:
+def check_problems(heard: MonitorReport) -> Iterator[Finding]:
     for problem in heard.status["problems"]:
         yield Finding(
             "warn", "monitor", problem, "alerts go on meanwhile; 'sudo journalctl -u lidwatch' says when it began"

@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from statistics import median
 
-from daemon.doctor.face import GOOD_FPS, LEAST_FPS
-from daemon.doctor.findings import Finding
-from daemon.doctor.looking import Look
+from daemon.aiming.limits import GOOD_FPS, LEAST_FPS
+from daemon.doctor.looking import CameraSample
+from daemon.findings import Finding
 from vision.drawing import draw_driver
 from vision.settings import VisionSettings
 from vision.tracker import Tracker
@@ -27,14 +27,14 @@ def inference_s(settings: VisionSettings) -> float | None:
     return median(times_s) if seen.face else None
 
 
-def check_speed(settings: VisionSettings, look: Look | None) -> Iterator[Finding]:
+def check_speed(settings: VisionSettings, look: CameraSample | None) -> Iterator[Finding]:
     frame_s = inference_s(settings)
     if frame_s is None:
         yield Finding("FAIL", "speed", "the model does not find its own test face", "run 'sudo ./install.sh' again")
         return
     # Skipping can make up for a slow network, so only the real source can fail the board.
     yield _judge(frame_s, "when the network runs on every frame", may_fail=False)
-    if look is not None and look.sights:
+    if look is not None and look.measurements:
         yield _judge(look.cpu_s / look.pictures, "on this source, as configured", may_fail=True)
 
 

@@ -1,4 +1,4 @@
-"""Why a network camera gives no picture. It has met only stand-in HTTP and RTSP servers, and no Digest sign-in."""
+"""Why a network camera gives no picture. Tested only against mock HTTP and RTSP servers, without Digest sign-in."""
 
 import contextlib
 import os
@@ -28,7 +28,7 @@ _BY_WORDS = {
 
 
 def why_no_stream(address: str) -> tuple[str, str] | None:
-    """The cause and the cure, if they can be told."""
+    """The cause and the fix, if they are known."""
     said = ""
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         said = subprocess.run(

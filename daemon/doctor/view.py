@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from alerts.policy import CAMERA_MOVED
-from daemon.doctor.face import AIM, GOOD_SHARE, check_rate, check_sights
-from daemon.doctor.findings import Finding
-from daemon.doctor.looking import Look
-from daemon.doctor.services import Heard
+from daemon.aiming.limits import AIM, GOOD_SHARE, check_faces, check_rate
+from daemon.doctor.looking import CameraSample
+from daemon.doctor.services import MonitorReport
 from daemon.doctor.streams import why_no_stream
+from daemon.findings import Finding
 from vision.camera import devices
 from vision.settings import is_ribbon
 
@@ -26,7 +26,7 @@ def no_picture(source: str, reasons: dict[str, str] | None = None) -> Finding:
     return Finding("FAIL", "camera", f"no picture from {devices.explain(tried, reasons)}", cure)
 
 
-def check_camera(source: str, look: Look) -> Finding:
+def check_camera(source: str, look: CameraSample) -> Finding:
     if look.image is None:
         if look.device is None:
             return no_picture(source, look.reasons)
@@ -42,8 +42,8 @@ def check_camera(source: str, look: Look) -> Finding:
     return check_rate("camera", look.fps, text, cure)
 
 
-def check_monitor(source: str, heard: Heard) -> Iterator[Finding]:
-    """What can be told without the camera, which a running monitor holds."""
+def check_monitor(source: str, heard: MonitorReport) -> Iterator[Finding]:
+    """What can be checked without the camera, which a running monitor holds."""
     faults = [alert.get("text") for alert in heard.status["alerts"] if alert["kind"] == "camera_fault"]
     if CAMERA_MOVED in faults:
         yield Finding("warn", "camera", "the monitor says that the camera has moved", "aim it, and tighten its mount")
@@ -58,6 +58,6 @@ def check_monitor(source: str, heard: Heard) -> Iterator[Finding]:
     yield from (each for each in heard.findings if each.topic in ("size", "light", "angle"))
 
 
-def check_face(look: Look) -> Iterator[Finding]:
+def check_face(look: CameraSample) -> Iterator[Finding]:
     if look.image is not None:
-        yield from look.turned or check_sights(look.sights, look.pictures, look.image)
+        yield from look.turned or check_faces(look.measurements, look.pictures, look.image)

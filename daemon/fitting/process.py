@@ -17,7 +17,7 @@ from forecast.ensemble import HISTORY, RECENT
 from forecast.settings import ForecastSettings
 from forecast.verdict import Fused
 
-# The worker holds about 150 MB, so it goes when idle; intervals of a few seconds find it still there.
+# The worker holds about 150 MB, so it exits when idle. It stays up between intervals of a few seconds.
 IDLE_S = 8.0
 HUNG_S = 60.0
 _NICENESS = 10
@@ -123,7 +123,7 @@ class Fitter:
         self._end_worker()
 
     def _attempt(self, job: Job) -> str | None:
-        # Events that a failed worker never learned go again with these.
+        # Events that a failed worker did not process are sent again with these.
         self._unlearned = (self._unlearned + job.events)[-HISTORY:]
         try:
             if self._worker and self._worker.process.poll() is not None:
@@ -143,7 +143,7 @@ class Fitter:
         self._end_worker()
         self._failures += 1
         if self._failures >= 3:
-            # The history itself may be what it cannot get through.
+            # The history itself may be what makes the worker fail.
             self._state, self._unlearned = b"", self._unlearned[-RECENT:]
         if self._failures == 1 and not self._closed:
             _log.warning("The forecast worker %s. A new one starts with the next interval.", fault)

@@ -16,7 +16,7 @@ from forecast.settings import ForecastSettings
 from forecast.verdict import Fused
 
 BREAK: Final = "break"
-# An interval's blink number and the lapses that it foretells, either of which may be missing; or a break.
+# An interval's blink number and the lapses that it predicts, either of which may be missing; or a break.
 Event = tuple[int | None, float | None] | Literal["break"]
 
 _PR_SET_PDEATHSIG = 1

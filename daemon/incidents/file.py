@@ -13,7 +13,7 @@ guard_memory       The guard's timers and levels at the start: see `Guard`. File
 frames             A row for each frame, with the fields of `Observation`, `Face` and `Lids` in vision/observation.py.
                    `samples_before` counts the samples that came before the frame.
 samples            A row for each 100 ms. It has the fields of `Conditions`, such as the speed, the camera's state and
-                   drowsiness, which a replay is given again. Those of `Finding` are what the monitor made of the eyes,
+                   drowsiness, which a replay is given again. Those of `Estimate` are what the monitor made of the eyes,
                    and are only drawn.
 
 The last two each have `columns` and `rows`. A short row lacks its last columns, and -1e9 stands for a number that was
@@ -39,7 +39,7 @@ from alerts.settings import AlertSettings
 from daemon.build import build_name
 from daemon.errors import UserError
 from daemon.pipeline.conditions import Conditions
-from daemon.pipeline.keeper import Finding, Kept
+from daemon.pipeline.incident_buffer import BufferedIncident, Estimate
 from vision.driver.memory import DriverMemory
 from vision.observation import Face, Hidden, Lids, Observation
 
@@ -90,9 +90,9 @@ def _json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 
-def encode(kept: Kept, settings: AlertSettings) -> bytes:
+def encode(buffered: BufferedIncident, settings: AlertSettings) -> bytes:
     """Times count from the incident's start, so the file tells no date."""
-    first, seconds = kept.seconds[0], kept.seconds
+    first, seconds = buffered.seconds[0], buffered.seconds
     alerts = [
         {key: max(each[key] - first.t, 0.0) for key in ("t", "since")} | {key: each[key] for key in _OF_ALERT}
         for second in seconds
@@ -103,17 +103,17 @@ def encode(kept: Kept, settings: AlertSettings) -> bytes:
         for second in seconds
         for before, seen in second.frames
     )
-    samples = ((*conditions, *finding) for second in seconds for conditions, finding in second.samples)
+    samples = ((*conditions, *estimate) for second in seconds for conditions, estimate in second.samples)
     parts = {
         FORMAT_KEY: _json(FORMAT),
         "build": _json(build_name()),
-        "first_t": _json(round(kept.first_t - first.t, 3)),
+        "first_t": _json(round(buffered.first_t - first.t, 3)),
         "alerts": _json(_rounded(alerts)),
         "settings": _json(settings.model_dump(exclude={"endpoint"})),
         "driver_memory": _json(_rounded(first.driver)),
         "policy_memory": _json(_rounded(first.policy)),
         "guard_memory": _json(_rounded(first.guard)),
-        "samples": _table((*Conditions._fields, *Finding._fields), samples),
+        "samples": _table((*Conditions._fields, *Estimate._fields), samples),
         "frames": _table(_FRAME_COLUMNS, frames),
     }
     return ("{" + ",\n".join(f'"{key}":{text}' for key, text in parts.items()) + "}\n").encode()
@@ -139,7 +139,7 @@ def _frames(table: Any) -> Any:
 
 
 def _samples(table: Any) -> Any:
-    kinds = Conditions, Finding
+    kinds = Conditions, Estimate
     return [[{key: each[key] for key in kind._fields if key in each} for kind in kinds] for each in _records(table)]
 
 
@@ -166,7 +166,7 @@ class IncidentFile(BaseModel, frozen=True, allow_inf_nan=False, defer_build=True
     policy_memory: PolicyMemory
     guard_memory: Guard = Field(default_factory=Guard)
     samples: Annotated[
-        list[tuple[Conditions, Finding]], Field(min_length=1, max_length=10 * _LONGEST_S), BeforeValidator(_samples)
+        list[tuple[Conditions, Estimate]], Field(min_length=1, max_length=10 * _LONGEST_S), BeforeValidator(_samples)
     ]
     frames: Annotated[list[Frame], BeforeValidator(_frames)]
 

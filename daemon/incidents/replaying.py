@@ -37,7 +37,7 @@ def read_incident(path: Path) -> IncidentFile | None:
 
 
 class _Replay(Pipeline):
-    """The face is judged anew. The vehicle, and the tiredness that built up over minutes, are as they were stored."""
+    """The face is judged again. The vehicle, and the tiredness that built up over minutes, are as they were stored."""
 
     def __init__(self, incident: IncidentFile, config: Config, emit: Callable[[Message], None]) -> None:
         self.forecasting = InlineForecasting(config.forecast)

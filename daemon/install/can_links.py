@@ -1,4 +1,4 @@
-"""Making listen-only SocketCAN last. The kernel forgets it at each boot and replug, so a udev rule sets it anew."""
+"""Making listen-only SocketCAN last. The kernel forgets it at each boot and replug, so a udev rule sets it again."""
 
 import contextlib
 from collections.abc import Iterator

@@ -49,7 +49,7 @@ def check(target: Target) -> None:
 
 
 def place(target: Target, keys: Keys) -> None:
-    # Left to itself, NetworkManager may pick channel 12 or 13, which many countries forbid, and then fail.
+    # By default, NetworkManager may pick channel 12 or 13, which many countries forbid, and then fail.
     # WPA2 with AES alone. Protected management frames are off, as not every adapter can host with them.
     connection = f"""# Written by 'lidwatch install --hotspot'.
 [connection]

@@ -41,7 +41,7 @@ def install(target: Target, with_kiosk: bool = False, with_hotspot: bool = False
     if not target.is_running:
         print("The services start when that system next boots with systemd.")
     works = not target.is_running or _start(target)
-    # The screen and the Wi-Fi are taken last, as either may be where all this is read.
+    # The screen and the Wi-Fi are changed last, as the installer may be logged in through either.
     if with_hotspot and not target.dry_run:
         hotspot.show(keys, port)
     if target.is_running:

@@ -57,7 +57,7 @@ class Target:
         place = self.place_of(path)
         if not self._announce("write", place):
             return
-        # Whole or not at all, whenever the power goes.
+        # Atomic, even across a power cut.
         draft = place.with_name(f".{place.name}.new")
         with _as_user_error(place):
             _make_folder(place.parent)
@@ -70,7 +70,7 @@ class Target:
             draft.replace(place)
 
     def link(self, path: Path, to: Path) -> None:
-        """Make or redirect a link. Anything else of that name is someone's own, and stays."""
+        """Make or redirect a link. Any other file of that name is the user's, and stays."""
         place = self.place_of(path)
         if place.is_symlink() and place.readlink() == to:
             return
@@ -105,7 +105,7 @@ class Target:
 
     def run(self, *command: str) -> None:
         if failure := self.attempt(*command):
-            raise UserError(f"'{shlex.join(command)}' failed ({failure}); mend that, and install again")
+            raise UserError(f"'{shlex.join(command)}' failed ({failure}); fix that, and install again")
 
     def attempt(self, *command: str) -> str | None:
         """Run a command. Returns why it failed, if it did."""

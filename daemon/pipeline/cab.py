@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from alerts.buzzer.seat import Seat
 from alerts.checking import CheckMark
 from alerts.closures import CLOSURE_KINDS
 from alerts.controls import Controls, Outcome
 from alerts.guard import Guard
 from alerts.last_alert import LatestEvent
 from alerts.policy import Alert
+from alerts.seat import Seat
 from alerts.timing import BLINK_S
 from daemon.config import Config
 from daemon.vehicle.state import VehicleState
@@ -103,7 +103,7 @@ class Cab:
         return outcome
 
     def may_attend(self) -> Outcome:
-        """For what takes the driver's attention, or begins the timers anew."""
+        """For what takes the driver's attention, or begins the timers again."""
         if self._seat.is_moving(self._t):
             return "moving"
         may_sleep = self._is_shut and not (self.parked or self._seat.is_empty)

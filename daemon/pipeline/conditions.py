@@ -1,4 +1,4 @@
-"""All that the policy is told beside the face."""
+"""The policy's inputs other than the face."""
 
 from typing import NamedTuple
 
@@ -26,34 +26,15 @@ class Conditions(NamedTuple):
     aiming: bool = False
 
 
+# `Evidence` takes each field of the same name from these two.
+_OF_STATE, _OF_CONDITIONS = (
+    [name for name in Evidence._fields if name in source._fields] for source in (DriverState, Conditions)
+)
+
+
 def evidence_of(state: DriverState, around: Conditions, guard: Guard) -> Evidence:
-    return Evidence(
-        eyes=state.eyes,
-        hidden=state.hidden,
-        shut_s=state.shut_s,
-        unexcused_s=state.unexcused_s,
-        off_road=state.off_road,
-        low_s=state.low_s,
-        sure_of_road=state.sure_of_road,
-        face_unseen_s=state.face_unseen_s,
-        still_s=state.still_s,
-        look=state.look,
-        camera_moved=state.camera_moved,
-        crossed_road=state.crossed_road,
-        speed_kmh=around.at_most_kmh,
-        moving=around.moving,
-        rolling=around.rolling,
-        speed_known=around.speed_known,
-        headway_low=around.headway_low,
-        headway_decline=around.headway_decline,
-        drowsiness=around.drowsiness,
-        forecast_warning=around.forecast_warning,
-        driving_s=around.driving_s,
-        camera_fault=around.camera_fault,
-        parked=around.parked,
-        checking=around.checking,
-        aiming=around.aiming,
-        seen_since_camera_moved=state.seen_since_camera_moved,
-        plainly_open=guard.sees_open_eyes,
-        required=guard.sounding,
-    )
+    fields = {name: getattr(state, name) for name in _OF_STATE}
+    fields |= {name: getattr(around, name) for name in _OF_CONDITIONS}
+    # The policy goes by the fastest source, so that one which reads low silences nothing.
+    fields["speed_kmh"] = around.at_most_kmh
+    return Evidence(**fields, plainly_open=guard.sees_open_eyes, required=guard.sounding)

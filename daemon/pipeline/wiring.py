@@ -1,4 +1,4 @@
-"""The wiring: each frame to the driver, each 100 ms a sample, and the evidence to the policy."""
+"""The pipeline: passes each frame to `Driver` and the guard, takes a sample each 100 ms, and runs the policy."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -17,7 +17,7 @@ from daemon.fitting import InlineForecasting, WorkerForecasting
 from daemon.pipeline.cab import Cab
 from daemon.pipeline.conditions import Conditions, evidence_of
 from daemon.pipeline.fatigue import Fatigue
-from daemon.pipeline.keeper import Finding, Keeper, Second
+from daemon.pipeline.incident_buffer import Estimate, IncidentBuffer, Second
 from daemon.pipeline.readings import reading_of
 from daemon.pipeline.status import FrameRate, Surroundings, status_fields
 from daemon.vehicle.signals import Vehicle
@@ -44,7 +44,7 @@ class Pipeline:
         vehicle: Vehicle | None = None,
         stamper: Stamper | None = None,
         stored_calibration: Mapping[str, object] | None = None,
-        keeper: Keeper | None = None,
+        keeper: IncidentBuffer | None = None,
         failures: Failures | None = None,
         previous: "Pipeline | None" = None,
     ) -> None:
@@ -56,7 +56,7 @@ class Pipeline:
         self._contained = self._failures.contained
         self._guard: Guard = previous._guard.copy() if previous else Guard()
         self._guard_t, self._alerts = 0.0, config.alerts
-        self.cab, self._keeper = Cab(config), keeper
+        self.cab, self._incident_buffer = Cab(config), keeper
         self.surroundings = Surroundings()
         self.driver = Driver(stored_calibration)
         if previous:
@@ -92,8 +92,8 @@ class Pipeline:
         # A frame can be stamped just before a sample that was published while it was on its way.
         self._t = max(self._t, seen.t)
         self._frames.add(seen.t)
-        if self._keeper:
-            self._keeper.add_frame(seen)
+        if self._incident_buffer:
+            self._incident_buffer.add_frame(seen)
         self._see(seen)
         if self._state.shut_s or self._guard.shut_s:
             # A closure's timers are checked on the frame that crosses them, not at the next sample.
@@ -133,8 +133,8 @@ class Pipeline:
         message = self._stamper.stamp(topic, self._t, fields)
         if topic in _WITH_SENTENCES:
             message |= phrases_field(message)
-        if self._keeper and topic == "alert":
-            self._keeper.add_alert(message)
+        if self._incident_buffer and topic == "alert":
+            self._incident_buffer.add_alert(message)
         self._emit(message)
 
     def call_wrong(self, kind: str, since: float) -> Outcome:
@@ -225,8 +225,8 @@ class Pipeline:
         self.take_forecasts()
         if not self._decide() and whole_second:
             self._publish_status()
-        if self._keeper:
-            self._keeper.add_sample(self._conditions(), self._finding())
+        if self._incident_buffer:
+            self._incident_buffer.add_sample(self._conditions(), self._estimate())
         if self._samples % SAMPLES_PER_S == 0:
             self._begin_second()
 
@@ -235,16 +235,16 @@ class Pipeline:
         return self._stops.update(t, sensed, bool(self._state.shut_s or self._guard.shut_s))
 
     def _begin_second(self) -> None:
-        if self._keeper:
+        if self._incident_buffer:
             t = self._samples // SAMPLES_PER_S
             with self._contained("record of the drive"):
                 memories = self.driver.memory(t), self._policy.memory(t), self._guard.copy()
-                self._keeper.begin_second(Second(t, *memories))
+                self._incident_buffer.begin_second(Second(t, *memories))
 
-    def _finding(self) -> Finding:
+    def _estimate(self) -> Estimate:
         state, driver = self._state, self.driver
         look_deg = driver.look_from_road_deg if state.look else (None, None)
-        return Finding(state.eyes, state.shut, driver.calibration.open_ear, driver.closed_below_ear, *look_deg)
+        return Estimate(state.eyes, state.shut, driver.calibration.open_ear, driver.closed_below_ear, *look_deg)
 
     def _end_interval(self, t: float) -> None:
         interval = headway = None

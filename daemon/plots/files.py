@@ -35,7 +35,7 @@ def save_plot(figure: "Figure", path: Path) -> None:
 
 
 def write_whole(output: Path, content: bytes, flag: str) -> None:
-    """A full disk must not cost the earlier file."""
+    """Written atomically, so that a full disk does not destroy the earlier file."""
     target = Path(os.path.realpath(output))
     unfinished = target.with_name(f".lidwatch-{os.getpid()}.tmp")
     try:

@@ -68,4 +68,4 @@ def _save(figure: Figure, path: Path) -> None:
     try:
         save_plot(figure, path)
     except (ValueError, OverflowError):
-        raise UserError("the dates lie too near the year 1 or 9999 to be drawn; mend them") from None
+        raise UserError("the dates lie too near the year 1 or 9999 to be drawn; fix them") from None

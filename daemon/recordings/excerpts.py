@@ -5,7 +5,7 @@ import zlib
 from typing import NamedTuple
 
 from alerts.report.excerpts import Excerpt, Moment
-from daemon.pipeline.keeper import Kept
+from daemon.pipeline.incident_buffer import BufferedIncident
 from forecast.intervals import SAMPLES_PER_S
 
 
@@ -24,15 +24,15 @@ class Excerpts:
         end = excerpt.moments[-1].t + 1 / SAMPLES_PER_S
         self._held.append(_Held(len(self._held), first_t, end, zlib.compress(pickle.dumps(excerpt), 1)))
 
-    def add_kept(self, kept: Kept) -> None:
-        ears = [(seen.t, seen.ear) for second in kept.seconds for _, seen in second.frames]
+    def add_buffered(self, buffered: BufferedIncident) -> None:
+        ears = [(seen.t, seen.ear) for second in buffered.seconds for _, seen in second.frames]
         moments = [
-            Moment(second.t + number / SAMPLES_PER_S, *finding)
-            for second in kept.seconds
-            for number, (_, finding) in enumerate(second.samples)
+            Moment(second.t + number / SAMPLES_PER_S, *estimate)
+            for second in buffered.seconds
+            for number, (_, estimate) in enumerate(second.samples)
         ]
         if moments:
-            self.add(Excerpt(ears, moments), kept.first_t)
+            self.add(Excerpt(ears, moments), buffered.first_t)
 
     def incidents(self, drive_id: int) -> list[_Held]:
         return self._held

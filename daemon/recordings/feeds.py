@@ -4,10 +4,11 @@ import logging
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from daemon.config import Config
 from daemon.errors import UserError
+from daemon.feed import Feed
 from daemon.incidents.replaying import read_incident
 from daemon.recordings.files import is_pipe, is_trace, trace_observations
 from daemon.recordings.flags import NO_FLAGS, FileOptions
@@ -15,36 +16,9 @@ from vision.observation import Observation
 from vision.settings import is_camera
 
 if TYPE_CHECKING:
-    from vision.feed import Picture
+    pass
 
 log = logging.getLogger(__name__)
-
-
-class Feed(Protocol):
-    @property
-    def ended(self) -> bool: ...
-
-    @property
-    def dropped(self) -> int: ...
-
-    def remember(self) -> dict[str, float]:
-        """What to keep for the next drive: where the driver sits."""
-
-    def recall(self, stored: Mapping[str, object]) -> None: ...
-
-    def start(self, began: float) -> None:
-        """`began` is the `time.monotonic()` at which t is 0."""
-
-    def next(self, timeout_s: float) -> Observation | None:
-        """The newest observation, or None if none came in time."""
-
-    def picture(self) -> "Picture | None":
-        """What the newest observation was made of. It is for measuring, and never leaves the process."""
-
-    def fault(self, t: float) -> str | None:
-        """What is wrong with the camera, in a driver's words."""
-
-    def close(self) -> None: ...
 
 
 class TraceFeed:

@@ -16,7 +16,7 @@ from daemon.fitting import InlineForecasting
 from daemon.incidents.drawing import excerpt_of
 from daemon.incidents.replaying import comparison, replay_incident
 from daemon.pipeline import Pipeline
-from daemon.pipeline.keeper import Keeper
+from daemon.pipeline.incident_buffer import IncidentBuffer
 from daemon.recordings.dashcam.segments import Gap, Recording
 from daemon.recordings.excerpts import Excerpts
 from daemon.recordings.flags import NO_FLAGS, WHOLE_CARD, CardOptions, FileOptions
@@ -120,10 +120,10 @@ class Replay:
                 annotator = Annotator(self._annotate, self._paths, video.footage.frame_s, config)
                 stack.enter_context(closing(annotator))
             ready: list[Message] = []
-            keeper = Keeper(self._excerpts.add_kept) if self._excerpts else None
+            buffer = IncidentBuffer(self._excerpts.add_buffered) if self._excerpts else None
             # Nobody is driving, so an error should end the analysis, and not leave it half right.
             failures = Failures(strict=True)
-            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle, keeper=keeper, failures=failures)
+            pipeline = Pipeline(config, forecasting, ready.append, vehicle=vehicle, keeper=buffer, failures=failures)
             frames, t = 0, 0.0
             for seen in self._source:
                 if isinstance(seen, Gap):
@@ -139,8 +139,8 @@ class Replay:
             pipeline.finish()
             if annotator:
                 annotator.finish()
-            if keeper:
-                keeper.finish()
+            if buffer:
+                buffer.finish()
             if vehicle and self._log_offset_s is None and vehicle.has_readings_after(t + _LOG_OUTLASTS_S):
                 self._note_long_log()
             pipeline.publish("summary", self._summary(frames))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from daemon.aiming.upright import Upright
 from daemon.config import Config
-from daemon.doctor.upright import Upright
 from daemon.recordings.dashcam.footage import Footage
 from daemon.recordings.dashcam.segments import Gap, Recording
 from daemon.recordings.flags import FileOptions

@@ -34,7 +34,7 @@ class Alarm(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What became of one closure or look."""
+    """The result for one closure or look."""
 
     start: float
     end: float

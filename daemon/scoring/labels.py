@@ -34,7 +34,7 @@ class Labelled(NamedTuple):
 
 
 def spans_in(cell: str) -> list[Span]:
-    """In order of time. Raises ValueError, with the reason and the cure."""
+    """In order of time. Raises ValueError, with the reason and the fix."""
     if (cell := tidy(cell)).lower() in MISSING:
         return []
     spans = []

@@ -1,4 +1,4 @@
-"""What waits between the frame path and the disk."""
+"""Records that are queued between the frame path and the disk."""
 
 import datetime
 import functools

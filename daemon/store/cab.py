@@ -7,7 +7,7 @@ from daemon.store import schema
 
 
 def digest_of(configured: str) -> str:
-    """Stands for the config's `driver`, whose name must not outlast its erasure."""
+    """A hash of the config's `driver`, so that the name is not stored after it is erased."""
     return hashlib.sha256(configured.encode(errors="replace")).hexdigest()[:8]
 
 

@@ -1,4 +1,4 @@
-"""Opening the database file, telling its troubles apart, and setting a damaged one aside."""
+"""Opening the database file, classifying its errors, and setting a damaged one aside."""
 
 import contextlib
 import itertools
@@ -81,7 +81,7 @@ def open_to_read(path: Path) -> sqlite3.Connection:
         # SQLite would delete the journal, which is all that is left.
         raise sqlite3.DatabaseError("it is empty but its journal is not")
     # A look at the main file alone, so that not even an index file appears beside a newer database.
-    # Any other verdict needs the journal too.
+    # Any other result must be checked with the journal too.
     with contextlib.suppress(sqlite3.Error):
         _connect(path, "immutable=1").close()
     try:
@@ -131,7 +131,7 @@ def empty_journal(db: sqlite3.Connection) -> bool:
 
 
 def is_sound(path: Path) -> bool:
-    """Read every page, which takes seconds. Trouble other than damage is not held against the file."""
+    """Read every page, which takes seconds. Errors other than corruption are ignored."""
     try:
         with contextlib.closing(open_to_read(path)) as db:
             return bool(db.execute("PRAGMA integrity_check(1)").fetchone()[0] == "ok")

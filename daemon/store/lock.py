@@ -5,7 +5,7 @@ import os
 import time
 from pathlib import Path
 
-# A monitor that has just been killed takes a moment to let go.
+# A monitor that has just been killed takes a moment to release the lock.
 _PATIENCE_S = 0.5
 _held: set["StateLock"] = set()
 
@@ -23,7 +23,7 @@ class StateLock:
         self._fd: int | None = None
 
     def hold(self) -> None:
-        """Take the lock, or take it anew if the directory has been replaced."""
+        """Take the lock, or take it again if the directory has been replaced."""
         if self._fd is not None and os.path.samestat(os.fstat(self._fd), self._state_dir.stat()):
             return
         self.release()

@@ -1,4 +1,4 @@
-"""Giving a driver back what the first release stored under a misread name: it took `driver: 0042` for 34.
+"""Renames the records that the first release stored under a misread name: it read `driver: 0042` as 34.
 
 A driver may really be called 34. So the first run under a name that is a number notes the newest drive so far, and a
 name with a later drive is somebody's own.
@@ -49,7 +49,7 @@ def settle(state_dir: Path, driver: str | None, misread: str | None) -> None:
 
 
 def _rename(state_dir: Path, misread: str, driver: str) -> None:
-    """Wholly or not at all. Where both names have a calibration or a day, the driver's own is the newer."""
+    """In one transaction. Where both names have a calibration or a day, the driver's own is the newer."""
     path, lock = state_dir / database.FILE_NAME, StateLock(state_dir)
     with contextlib.ExitStack() as stack:
         lock.hold()

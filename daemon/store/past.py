@@ -32,7 +32,7 @@ class Stint:
 
 
 @dataclass(frozen=True)
-class Past:
+class DriverHistory:
     """Lists run oldest first. A headway day is (day, mean headway in s, time spent following in s)."""
 
     drives: list[list[Interval]] = field(default_factory=list)
@@ -50,12 +50,12 @@ def parse_object(text: Any) -> dict[str, Any] | None:
     return value if isinstance(value, dict) else None
 
 
-def load_past(db: sqlite3.Connection, driver: str) -> Past:
+def load_history(db: sqlite3.Connection, driver: str) -> DriverHistory:
     found = schema.format_of(db)
     if found == 0:
-        return Past()
+        return DriverHistory()
     calibration = db.execute("SELECT json FROM calibrations WHERE driver = ?", (driver,)).fetchone()
-    return Past(
+    return DriverHistory(
         drives=_drives(db, driver),
         calibration=parse_object(calibration[0]) if calibration else None,
         headway_days=headway_days(db, driver),

@@ -8,15 +8,11 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from alerts.messages import Message
 from daemon.errors import UserError
 from daemon.store import cab, database, schema
 from daemon.store.past import headway_days, parse_object
-
-if TYPE_CHECKING:
-    from alerts.report.excerpts import Excerpt
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +50,7 @@ class Incident:
 
 
 class StoreReader:
-    """Every trouble is a UserError. No file stays open between calls, so a reader never holds up the monitor."""
+    """Every error is a UserError. No file stays open between calls, so a reader never holds up the monitor."""
 
     def __init__(self, state_dir: Path) -> None:
         self._path = state_dir / database.FILE_NAME
@@ -97,18 +93,6 @@ class StoreReader:
         if row is None:
             raise UserError(f"incident {incident_id} is no longer stored; 'lidwatch export incidents' lists the others")
         return float(row[0]), row[1]
-
-    def excerpt(self, incident_id: int) -> "Excerpt | None":
-        # Imported here, as the fleet's bridge reads the store too, and does without numpy.
-        from daemon.incidents.drawing import excerpt_of
-        from daemon.incidents.file import decode
-
-        try:
-            start, packed = self.incident_file(incident_id)
-            return excerpt_of(decode(packed, f"Incident {incident_id}"), start)
-        except UserError as error:
-            log.warning("%s, so it is not drawn", str(error).partition(";")[0])
-            return None
 
     def after(self, row_id: int, limit: int) -> list[Stored]:
         """The next messages of any drive, in stored order. Begin with 0."""

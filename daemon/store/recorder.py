@@ -21,13 +21,13 @@ from daemon.errors import UserError
 from daemon.store import cab, database, names
 from daemon.store.backlog import Backlog, Incident
 from daemon.store.lock import StateInUseError, StateLock
-from daemon.store.past import Past, Stint, load_past
+from daemon.store.past import DriverHistory, Stint, load_history
 from daemon.store.settings import StorageSettings
 from daemon.store.writer import DriveWriter
 
 log = logging.getLogger(__name__)
 
-# How long each thing may wait for company. What ends an interval comes in a burst, and shares one commit.
+# Longest delay before a batch is written. The messages that end an interval come together, and share one commit.
 _BURST_S = 0.5
 _UNHURRIED_S = 60.0
 _WAIT_S = {
@@ -46,7 +46,7 @@ _SET_ASIDE = "The database was corrupt: it is set aside as {path}, and a new one
 
 @dataclasses.dataclass(eq=False)
 class _Drive:
-    """`fresh` is filled by the frame path, and `unwritten` is the thread's own."""
+    """The frame path fills `fresh`, and only the writer thread uses `unwritten`."""
 
     driver: str
     fresh: Backlog = dataclasses.field(default_factory=Backlog)
@@ -56,7 +56,7 @@ class _Drive:
 
 
 class Recorder:
-    """Records drives. Only a second monitor on the same state is an error; any other trouble shows in `problem`.
+    """Records drives. Only a second monitor on the same state is an error; any other failure shows in `problem`.
 
     `configured` is the config's driver. With `recall_choice`, whoever was chosen in the cab since it was set drives
     in place of `driver`.
@@ -70,7 +70,7 @@ class Recorder:
         configured: str | None = None,
         recall_choice: bool = False,
     ) -> None:
-        self.past, self.volume = Past(), 1.0
+        self.past, self.volume = DriverHistory(), 1.0
         self._path = state_dir / database.FILE_NAME
         self._drive = self._written = _Drive(driver or "")
         self._digest, self._recall_choice = cab.digest_of(configured or ""), recall_choice
@@ -83,7 +83,7 @@ class Recorder:
         # Guards the next four and each drive's `fresh`, and is never held while the disk is used.
         self._changed = threading.Condition()
         self._drives = deque([self._drive], maxlen=_MOST_DRIVES)
-        self._asked: list[tuple[str, str | None, Future[Past]]] = []
+        self._asked: list[tuple[str, str | None, Future[DriverHistory]]] = []
         self._due = math.inf
         self._closing = False
         try:
@@ -93,7 +93,7 @@ class Recorder:
                 f"another lidwatch is already running on {state_dir}; stop it, or choose another --state-dir"
             ) from None
         except OSError:
-            pass  # The first write meets the same trouble, and reports it.
+            pass  # The first write gets the same error, and reports it.
         opened = threading.Event()
         self._thread = threading.Thread(target=self._work, args=(opened,), name="store", daemon=True)
         self._thread.start()
@@ -156,15 +156,15 @@ class Recorder:
             self._drive.fresh.volume = volume
             self._write_within(0.0)
 
-    def past_of(self, driver: str | None, replaces: str | None = None) -> Future[Past]:
+    def past_of(self, driver: str | None, replaces: str | None = None) -> Future[DriverHistory]:
         """It is read once all that is recorded is written. An unused name has the past of the one it `replaces`."""
-        past: Future[Past] = Future()
+        past: Future[DriverHistory] = Future()
         with self._changed:
             self._asked.append((driver or "", replaces, past))
             self._write_within(0)
         return past
 
-    def begin_drive(self, driver: str | None, past: Past, replaces: str | None = None) -> None:
+    def begin_drive(self, driver: str | None, past: DriverHistory, replaces: str | None = None) -> None:
         """End the present drive, for one of a driver who has been chosen in the cab."""
         with self._changed:
             self.past, self._drive = past, _Drive(driver or "", Backlog(chosen_under=self._digest, replaces=replaces))
@@ -218,7 +218,7 @@ class Recorder:
                 past.set_result(self._read_past(driver, replaces))
         self._writer.finish()
         self._state_lock.release()
-        # Once closed, nothing is inside SQLite: a process forked at such a moment would inherit its locks, held.
+        # Once closed, no thread is inside SQLite: a process forked at such a moment would inherit its locks, held.
         checking.join()
 
     def _read_start(self) -> None:
@@ -232,15 +232,15 @@ class Recorder:
                     self._writer.begin_drive(chosen)
         self.past = self._read_past(drive.driver)
 
-    def _read_past(self, driver: str, replaces: str | None = None) -> Past:
+    def _read_past(self, driver: str, replaces: str | None = None) -> DriverHistory:
         with self._reading() as db:
             if db:
-                return load_past(db, replaces if replaces and driver and not cab.is_stored(db, driver) else driver)
-        return Past()
+                return load_history(db, replaces if replaces and driver and not cab.is_stored(db, driver) else driver)
+        return DriverHistory()
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection | None]:
-        """A connection of its own, because a disk that takes no writes still has the past. No trouble is raised."""
+        """A connection of its own, because a disk that takes no writes still has the past. Errors are not raised."""
         db = None
         try:
             db = database.open_to_read(self._path) if database.size_of(self._path) else None
@@ -277,7 +277,7 @@ class Recorder:
             self._hold_state()
             if self._write_or_replace(drive):
                 self._write_within(_PRUNE_PAUSE_S)
-        # Whatever it is, this thread must live to report it and to try again.
+        # Whatever it is, this thread must survive to report it and to try again.
         except Exception as error:
             self._writer.close()
             failure = _explain(error, self._path)

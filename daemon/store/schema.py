@@ -19,6 +19,8 @@ This counts the messages that raised or changed each kind of alert:
 
     SELECT json_extract(json, '$.kind'), count(*) FROM messages
     WHERE topic = 'alert' AND json_extract(json, '$.active') GROUP BY 1
+
+`drives` has `id`, `driver`, `started` and `duration_s`, and `messages` has `id`, `drive`, `topic` and `json`.
 """
 
 import sqlite3
@@ -70,7 +72,7 @@ def store_id_of(db: sqlite3.Connection) -> str:
 
 
 def migrate(db: sqlite3.Connection) -> None:
-    """Bring the database to the current format, wholly or not at all."""
+    """Bring the database to the current format, in one transaction."""
     if format_of(db) == FORMAT:
         return
     with db:

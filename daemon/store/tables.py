@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from alerts.messages import Message
 from alerts.report import drive as report
-from alerts.report.incidents import incidents_of
+from alerts.report.events import events_of
 from alerts.report.records import Alert, Headway, record_of
 from alerts.report.words import moment
 from daemon.drive_figures import DriveFigures, IncidentCounts, counts_of, figures_of
@@ -125,7 +125,7 @@ def _headways(days: Sequence[tuple[date, str | None, float, float]]) -> Table:
 
 def _summary(store: StoreReader, stored: Drive) -> list[Any]:
     drive = report.Drive.of(store.messages(stored.id), stored.duration_s)
-    incidents = incidents_of(drive)
+    incidents = events_of(drive)
     headway_s = drive.mean_headway_s
     return [
         stored.id,

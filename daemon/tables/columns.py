@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 class BadCell(Exception):
-    """The cell at `position` cannot be read. `reason` follows the value in a sentence, and ends with the cure."""
+    """The cell at `position` cannot be read. `reason` follows the value in a sentence, and ends with the fix."""
 
     def __init__(self, position: int, reason: str) -> None:
         super().__init__(reason)
@@ -113,7 +113,7 @@ class Numbers:
         if cell.lower() in self._missing:
             return None
         if not is_number(cell):
-            raise ValueError("is not a number; mend it, or leave the cell empty")
+            raise ValueError("is not a number; fix it, or leave the cell empty")
         if self._mark is None and _DOUBTFUL.fullmatch(cell):
             raise ValueError("may hold decimals or thousands; save the file with no thousands separators")
         mark = self._mark or "."
@@ -122,9 +122,9 @@ class Numbers:
         try:
             value = float(re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", cell).replace(",", "."))
         except ValueError:
-            raise ValueError("is not a number; mend it, or leave the cell empty") from None
+            raise ValueError("is not a number; fix it, or leave the cell empty") from None
         if not math.isfinite(value):
-            raise ValueError("is too large; mend it, or leave the cell empty")
+            raise ValueError("is too large; fix it, or leave the cell empty")
         return value
 
 

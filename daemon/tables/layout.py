@@ -42,7 +42,7 @@ def key(name: str) -> str:
 
 
 def find_layout(head: Sequence[str], is_header: HeaderTest | None, known_separator: str | None = None) -> Layout:
-    """The header is the first row that `is_header` accepts, or else is told by its shape."""
+    """The header is the first row that `is_header` accepts, or else is recognised by its shape."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE):
         head, known_separator = ["\n", *head[1:]], declared[1]
     splits = {separator: _split(head, separator) for separator in known_separator or _SEPARATORS}

@@ -86,7 +86,7 @@ def _blocks(text: io.TextIOWrapper, path: Path) -> Iterator[io.StringIO]:
         block += rest
         if "\0" in block:
             line = lines + block.count("\n", 0, block.index("\0")) + 1
-            raise UserError(f"{path}, line {line}: this is binary data, not CSV text; check the path or mend the line")
+            raise UserError(f"{path}, line {line}: this is binary data, not CSV text; check the path or fix the line")
         lines += block.count("\n")
         if len(rest) == MAX_LINE_CHARS:
             raise UserError(f"{path}, line {lines + 1} is over {MAX_LINE_CHARS:,} characters; give one row to a line")

@@ -6,7 +6,7 @@ with open_table(path, [("date", "timestamp"), "headway"]) as table:
         columns.append(table.texts("driver"))
     for line, when, headway, *driver in table.rows(*columns):
         if headway is not None and headway < 0:
-            raise table.error(line, f"the headway {headway} is negative; mend the row")
+            raise table.error(line, f"the headway {headway} is negative; fix the row")
 """
 
 import contextlib
@@ -209,7 +209,7 @@ class Table:
                 numbers.append(skip + reader.line_num)
                 rows.append(cells)
         except csv.Error:
-            raise self.error(numbers[-1] + 1 if numbers else skip + 1, "a quote is never closed; mend it") from None
+            raise self.error(numbers[-1] + 1 if numbers else skip + 1, "a quote is never closed; fix it") from None
         self._check_quotes(numbers, rows)
         if rows and not last_line.endswith("\n") and len(rows[-1]) < self._width and numbers[-1] > skip + 1:
             log.warning("%s, line %d is cut off, as by a loss of power, and is left out.", self.path, numbers[-1])
@@ -226,14 +226,14 @@ class Table:
                 for cell in cells:
                     _, *later = cell.rstrip("\n").split("\n")
                     if later and all(part.count(self._layout.separator) >= max(1, self._width - 1) for part in later):
-                        raise self.error(line - len(later), "a quote is never closed; mend it")
+                        raise self.error(line - len(later), "a quote is never closed; fix it")
 
     def _square(self, lines: list[int], rows: list[list[str]]) -> None:
         if set(map(len, rows)) == {self._width}:
             return
         for line, cells in zip(lines, rows, strict=True):
             if "".join(cells[self._width :]).strip():
-                cure = "mend the row; decimal commas need semicolons between the columns"
+                cure = "fix the row; decimal commas need semicolons between the columns"
                 raise self.error(line, f"{len(cells)} cells stand under {self._width} column names; {cure}")
             if self._layout.separator == " " and 1 < len(list(filter(None, cells))) < self._width:
                 raise self.error(line, "spaces do not show which cell is empty; write NaN in it")

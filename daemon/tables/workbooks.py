@@ -1,4 +1,8 @@
-"""Excel's .xlsx sheets as lines of CSV, one for each row, so that they read as their CSV would."""
+"""Excel's .xlsx sheets as lines of CSV, one for each row, so that they read as their CSV would.
+
+Formulas give their saved values, and are empty if none was saved. Bare day numbers of a 1904 workbook read four years
+early.
+"""
 
 import contextlib
 import csv

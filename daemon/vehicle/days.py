@@ -1,4 +1,4 @@
-"""A driver's daily mean headways, kept safe from a wrong clock."""
+"""A driver's daily mean headways, protected against a wrong clock."""
 
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
@@ -15,7 +15,7 @@ SaveDay = Callable[[date, float, float], None]
 
 
 class Days:
-    """Days are local ones. `today` is None while no clock can be believed."""
+    """Days are local ones. `today` is None while no clock can be trusted."""
 
     def __init__(
         self, settings: HeadwaySettings, stored: Iterable[tuple[date, float, float]], save: SaveDay | None
@@ -50,7 +50,7 @@ class Days:
             self._believed_start = now - elapsed
 
     def add(self, mean_s: float | None, following_s: float) -> None:
-        """File some following under today, or hold it until the date is known."""
+        """Add following time to today's total, or hold it until the date is known."""
         if mean_s is not None:
             self._unfiled = _merge(self._unfiled, (mean_s, following_s))
         if self.today is not None and self._unfiled[1]:

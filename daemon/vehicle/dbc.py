@@ -34,7 +34,7 @@ _COUNTER = re.compile(r"^counter$|alive.?(count|cnt|ctr)|rolling.?(count|cnt)", 
 _Values = dict[str, float]
 
 
-class _Pulse:
+class _RollingCounter:
     """Tells a frame that a gateway only repeats from a new one, by the message's counter."""
 
     def __init__(self, counter: Message) -> None:
@@ -49,14 +49,14 @@ class _Pulse:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class SignalMessage:
     """A message that holds a configured signal."""
 
     message: Message
     channel: str | None
     j1939: bool
     interpret: Callable[[_Values], Reading | None]
-    pulse: _Pulse | None = None
+    pulse: _RollingCounter | None = None
 
     def read(self, data: bytes) -> Reading | None:
         try:
@@ -69,7 +69,7 @@ class Wanted:
         return self.interpret(cast(_Values, values))
 
 
-def speed_messages(settings: SpeedSettings) -> list[Wanted]:
+def speed_messages(settings: SpeedSettings) -> list[SignalMessage]:
     def reader(message: Message) -> Callable[[_Values], Reading | None]:
         signal = _signal(message, settings.signal, "speed.signal")
         scale = _KMH_PER.get(settings.unit or _unit(signal))
@@ -97,7 +97,7 @@ def speed_messages(settings: SpeedSettings) -> list[Wanted]:
     return _find(settings, "speed", reader, several=False)
 
 
-def distance_messages(settings: DistanceSettings) -> list[Wanted]:
+def distance_messages(settings: DistanceSettings) -> list[SignalMessage]:
     def reader(message: Message) -> Callable[[_Values], Reading | None]:
         def measure(key: str, units: dict[str, float]) -> Callable[[_Values], float | None]:
             if (name := getattr(settings, key)) is None:
@@ -106,7 +106,7 @@ def distance_messages(settings: DistanceSettings) -> list[Wanted]:
             if (scale := units.get(_unit(signal))) is None:
                 raise UserError(
                     f"'vehicle.distance.{key}': '{name}' is in '{signal.unit or ''}', not in "
-                    f"{'m' if 'm' in units else 'm/s'}; choose another signal, or mend the unit in {settings.dbc}"
+                    f"{'m' if 'm' in units else 'm/s'}; choose another signal, or fix the unit in {settings.dbc}"
                 )
             return lambda values: None if (value := _value(values, signal)) is None else value * scale
 
@@ -132,7 +132,7 @@ def distance_messages(settings: DistanceSettings) -> list[Wanted]:
 
 def _find(
     settings: DbcSignal, key: str, reader: Callable[[Message], Callable[[_Values], Reading | None]], several: bool
-) -> list[Wanted]:
+) -> list[SignalMessage]:
     if settings.dbc is None:
         return []
     database = _load(settings.dbc, key)
@@ -153,22 +153,24 @@ def _find(
         )
     names = {getattr(settings, field, None) for field in ("signal", "lateral", "valid", "relative_speed")}
     return [
-        Wanted(
+        SignalMessage(
             _with_only(message, names, settings.dbc),
             settings.channel,
             message.is_extended_frame and message.protocol == "j1939",
             reader(message),
-            _pulse_of(message, settings.dbc) if key == "speed" else None,
+            _counter_of(message, settings.dbc) if key == "speed" else None,
         )
         for message in holders
     ]
 
 
-def _pulse_of(message: Message, dbc: Path) -> _Pulse | None:
+def _counter_of(message: Message, dbc: Path) -> _RollingCounter | None:
     counter = next((signal.name for signal in message.signals if _COUNTER.search(signal.name)), None)
     # A counter that the DBC places wrongly is no reason to do without the speed.
     with contextlib.suppress(UserError):
-        return _Pulse(_with_only(message, {counter}, dbc)) if counter and not message.is_multiplexed() else None
+        return (
+            _RollingCounter(_with_only(message, {counter}, dbc)) if counter and not message.is_multiplexed() else None
+        )
     return None
 
 
@@ -180,7 +182,7 @@ def _with_only(message: Message, names: set[str | None], dbc: Path) -> Message:
             message.frame_id, message.name, message.length, signals, is_extended_frame=message.is_extended_frame
         )
     except cantools.database.errors.Error as error:
-        raise UserError(f"{dbc}: {str(error).rstrip('.')}; mend the DBC") from None
+        raise UserError(f"{dbc}: {str(error).rstrip('.')}; fix the DBC") from None
 
 
 def _load(path: Path, key: str) -> Database:
@@ -198,7 +200,7 @@ def _load(path: Path, key: str) -> Database:
     database = Database(strict=False)
     try:
         database.add_dbc_string(text)
-    except Exception as error:  # The parser lets many kinds through.
+    except Exception as error:  # The parser raises many kinds of exception.
         raise UserError(f"{path} is not a readable DBC ({str(error)[:120]}); check 'vehicle.{key}.dbc'") from None
     return database
 

@@ -36,7 +36,7 @@ class Following:
 
     def step(self, t: float, speed_kmh: float | None) -> tuple[float | None, bool]:
         """The headway in seconds, or None with nobody ahead or no speed, and whether it has stayed too low."""
-        # Time in which nobody looked is no evidence.
+        # Time without sensor readings does not count.
         step_s = t - self._last_t if t - self._last_t <= _MAX_STEP_S else 0.0
         self._last_t = t
         headway_s = self._headway_s(speed_kmh) if speed_kmh and self.fresh(t) else None

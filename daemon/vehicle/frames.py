@@ -8,7 +8,7 @@ from daemon.vehicle.readings import Damaged, Reading, Speed
 from daemon.vehicle.settings import VehicleSettings
 
 if TYPE_CHECKING:
-    from daemon.vehicle.dbc import Wanted
+    from daemon.vehicle.dbc import SignalMessage
 
 _ALL_BITS = 0x1FFFFFFF
 # A J1939 parameter group, whatever its priority and sender.
@@ -41,9 +41,9 @@ _J1939_CCVS = IdFilter(0x00FEF100, _GROUP_BITS, True)
 
 
 class FrameDecoder:
-    def __init__(self, wanted: Sequence["Wanted"], standard_speed: bool) -> None:
+    def __init__(self, wanted: Sequence["SignalMessage"], standard_speed: bool) -> None:
         self._standard_speed = standard_speed
-        self._wanted: dict[IdFilter, list[Wanted]] = {}
+        self._wanted: dict[IdFilter, list[SignalMessage]] = {}
         for one in wanted:
             mask = _GROUP_BITS if one.j1939 else _ALL_BITS
             key = IdFilter(one.message.frame_id & mask, mask, one.message.is_extended_frame)
@@ -66,7 +66,7 @@ class FrameDecoder:
         return [reading for reading in found if reading is not None]
 
 
-def wanted_messages(settings: VehicleSettings) -> list["Wanted"]:
+def wanted_messages(settings: VehicleSettings) -> list["SignalMessage"]:
     if not (settings.speed.dbc or settings.distance.dbc):
         return []
     from daemon.vehicle import dbc

@@ -31,7 +31,7 @@ Record = tuple[float | None, list[Reading]]
 
 
 class _Receiver:
-    """What one receiver has said of its fix, which decides what its speed is worth."""
+    """One receiver's fix quality, which decides how far its speed is trusted."""
 
     def __init__(self, number: int = 0) -> None:
         self._number = number
@@ -66,7 +66,7 @@ class _Receiver:
         kmh = float(value) * kmh_per_unit
         if not 0 <= kmh <= MAX_KMH:
             return [Damaged()]
-        # One speed for each fix, so a receiver whose clock has stopped goes stale. Only a faster one is news.
+        # One speed for each fix, so a receiver whose clock has stopped goes stale. A faster one replaces it.
         if self.timed and kmh < self._given_kmh + 1:
             return []
         said_kmh = kmh

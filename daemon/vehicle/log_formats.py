@@ -58,7 +58,7 @@ class _AddedUp(io.TextIOWrapper):
 
 
 def _stamp_to_add_up(start: str) -> re.Pattern[str] | None:
-    """Told from the stamps themselves, as some tools write 'relative' for a clock that starts at zero."""
+    """Detected from the stamps themselves, as some tools write 'relative' for a clock that starts at zero."""
     declared = _ASC_RELATIVE.search(start)
     stamp = _ASC_STAMP if declared else _SCREEN_STAMP
     stamps_s = [float(text) for text in stamp.findall(start)]

@@ -48,7 +48,7 @@ class _Sender:
         self._note(t, speed)
 
     def fresh(self, t: float) -> bool:
-        # A receiver keeps a steady beat, so its long gaps are lost fixes.
+        # A receiver reports at a steady rate, so its long gaps are lost fixes.
         usual = median if self.speed.kind == "gps" else max
         period_s = usual(self._periods_s or [_FIRST_PERIOD_S[self.speed.kind]])
         return t - self.t <= min(max(_STALE_PERIODS * period_s, _MIN_STALE_S), MAX_STALE_S)

@@ -1,4 +1,10 @@
-"""Opening a CAN bus so that the adapter neither sends nor acknowledges. At a wrong bit rate, one that does jams it."""
+"""Opening a CAN bus so that the adapter neither sends nor acknowledges. At a wrong bit rate, one that does jams it.
+
+`slcan` adapters work too, except a CANable with its stock firmware, which needs version 2.5, or candleLight and
+SocketCAN. A link made by `slcand` is refused, as it does not tell whether it is silent. The silent mode of `kvaser`,
+`pcan`, `seeedstudio`, `systec` and `vector` adapters is asked for but cannot be confirmed, so check that your model has
+one.
+"""
 
 import contextlib
 import difflib
@@ -37,7 +43,7 @@ def check_interface(settings: CanSettings) -> None:
 
 
 def open_bus(settings: CanSettings, channel: str, filters: list[Any]) -> can.BusABC:
-    """Raises OSError, with the cure, rather than open a bus that might not be silent."""
+    """Raises OSError, with the fix, rather than open a bus that might not be silent."""
     interface = settings.interface
     if interface == "slcan":
         return _open_slcan(settings, channel, filters)

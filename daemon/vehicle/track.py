@@ -1,4 +1,4 @@
-"""A second opinion on a GPS receiver's speed, from the way its position moves.
+"""Cross-checks a GPS receiver's speed against the movement of its position.
 
 These limits, and motion.py's for a receiver's jitter, were tried on simulated tracks and one real NMEA log.
 """

@@ -9,7 +9,7 @@ from forecast.lapses.signs import Signs
 
 _LEAST_SEEN_S, _LEAST_BLINKS = 110, 15
 _KEPT_DRIVES = 15
-# An alert must not be raised for a habit, so it forgives more of the driver's own timing than the risk does.
+# An alert must not be raised for a habit, so it discounts more of the driver's own timing than the risk does.
 _HABIT_SHARE = 0.75
 
 # Each of these is enough for `drowsy`. The first two are factors on the lapses to expect.
@@ -22,7 +22,7 @@ _MOST_FROM_NARROW_LIDS = 1.5
 
 
 def shows_habit(signs: Signs) -> bool:
-    """Whether there is enough to go by."""
+    """Whether enough blinks and time were seen for a baseline."""
     return signs.seen_s >= _LEAST_SEEN_S and signs.blinks >= _LEAST_BLINKS
 
 
@@ -60,7 +60,7 @@ class Baseline:
             min(slowing / math.log(_SLOWING_FACTOR), 1.0),
             min(signs.hang / _HANG, 1.0),
         )
-        # Awake people wander over the first half of the way.
+        # Awake people vary by up to half of this score.
         return max(0.0, 2 * share_of_limit - 1)
 
     def _middle(self, openings: list[Signs]) -> Signs:

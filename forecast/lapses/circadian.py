@@ -15,5 +15,5 @@ def _alertness(hour: float) -> float:
 
 
 def dip(hour: float) -> float:
-    """How far alertness is under mid-morning's. A good hour earns no credit: the driver may work nights."""
+    """How far alertness is under mid-morning's. It is never negative, as the driver may work nights."""
     return max(0.0, _alertness(_REFERENCE_H) - _alertness(hour))

@@ -1,4 +1,13 @@
-"""Lapses of attention to expect in the next five minutes. `python -m training.lapses` fits the weights."""
+"""Lapses of attention to expect in the next five minutes. `python -m training.lapses` fits the weights.
+
+| Measure | Meaning | It multiplies the lapses by |
+|---|---|---|
+| `blink_s` | The time that a blink spends under half open. | 1.56 for twice as long |
+| `reopening_s` | A blink's depth over its reopening speed. It needs 13 frames a second. | 1.25 for 10% longer |
+| `overlong_s` | The time by which closures outlast 0.5 s. | 1.25 for the first microsleep |
+| `droop` | How far the lids sit below open in the worst tenth of the time. | 1.25 for each 0.1 |
+| `sag` | `droop`, less how far they rise above open, as glances move them both ways. | 1.11 for each 0.1 |
+"""
 
 import functools
 import json
@@ -15,7 +24,7 @@ WEIGHTS_PATH = Path(__file__).with_name("weights.json")
 IMPAIRED_LAPSES = 5
 # The signs that differ most between rested people, and between landmark models.
 TIMING = ("blink_s", "reopening_s")
-# The eye signs were fitted on a task's first ten minutes, so they hold the toll of those already.
+# The eye signs were fitted on a task's first ten minutes, so they include the effect of those already.
 WHEEL_FROM_S = 600.0
 _OVERLONG_UNIT_S = 0.5
 
@@ -31,9 +40,12 @@ def scaled(signs: Signs) -> dict[str, float]:
     }
 
 
-def share_of_toll(driving_s: float, settles_s: float) -> float:
-    """From 0 to 1. On real drives the toll of driving comes early, and then levels off."""
+def time_on_task_share(driving_s: float, settles_s: float) -> float:
+    """From 0 to 1. On real drives the effect of time on task comes early, and then levels off."""
     return -math.expm1(-max(0.0, driving_s - WHEEL_FROM_S) / settles_s)
+
+
+share_of_toll = time_on_task_share  # its released name
 
 
 class Context(NamedTuple):
@@ -64,9 +76,14 @@ class LapseModel:
     terms: dict[str, Term]
     shape: float  # the smaller, the more the count scatters
     own_share: float = 0.0  # how much of a driver's rested blink timing is habit, and no risk
-    wheel_toll: float = 0.0
+    wheel_toll: float = 0.0  # read it as `time_on_task_effect`
     wheel_settles_s: float = 600.0
     per_circadian_dip: float = 0.0
+
+    @property
+    def time_on_task_effect(self) -> float:
+        """What a long drive adds to the log of the lapses. The field keeps its released name."""
+        return self.wheel_toll
 
     def lapses(self, signs: Signs) -> float:
         """From the eyes alone."""
@@ -85,7 +102,9 @@ class LapseModel:
         """What each part of the context multiplies the lapses by; None where it is not known."""
         hour, rested = context.hour, context.rested
         return {
-            "time_at_wheel": math.exp(self.wheel_toll * share_of_toll(context.driving_s, self.wheel_settles_s)),
+            "time_at_wheel": math.exp(
+                self.time_on_task_effect * time_on_task_share(context.driving_s, self.wheel_settles_s)
+            ),
             "time_of_day": None if hour is None else math.exp(self.per_circadian_dip * circadian.dip(hour)),
             "baseline": None if rested is None else math.exp(-self.own_share * self.slowness(rested)),
         }

@@ -38,7 +38,7 @@ class Signs:
     droop: float  # how far the lowest tenth of seconds is under open
     sag: float  # the same, less how far the highest tenth is over open: glances go both ways, tiredness only down
     hang: float  # not in the model: how far the median of the last three minutes is under open
-    # What they rest on.
+    # How much data the signs are based on.
     seen_s: int
     blinks: int
 

@@ -1,4 +1,4 @@
-"""From the lapses that the eyes foretell, and their fusion, to the risk and its warning."""
+"""From the lapses that the eyes predict, and their fusion, to the risk and its warning."""
 
 import math
 from typing import Any, NamedTuple

@@ -14,7 +14,7 @@ TREND = "trend"
 
 
 class Predictor(Protocol):
-    """Values arrive standardised. A predictor may raise: it then sits out, and is fitted afresh."""
+    """Values arrive standardised. A predictor may raise: it is then skipped, and is fitted again."""
 
     def fit(self, runs: Sequence[Floats]) -> None:
         """Learn from the past, given as unbroken runs of values, oldest first."""
@@ -33,11 +33,12 @@ class _Entry(NamedTuple):
     module: str
     name: str
     joins_at: int
+    takes_counts: bool = False  # blink numbers as they are, and not standardised values
 
 
 # `joins_at` counts values: about four for each parameter of the predictor's smallest form.
 _CATALOG = {
-    TREND: _Entry("trend", "Trend", 1),
+    TREND: _Entry("trend", "Trend", 1, takes_counts=True),
     "dlm": _Entry("dlm", "AdaptiveDlm", 1),
     "dlm_level": _Entry("dlm", "LevelDlm", 1),
     "kalman": _Entry("kalman", "Kalman", 4),
@@ -51,6 +52,10 @@ _CATALOG = {
 
 def joins_at(name: str) -> int:
     return _CATALOG[name].joins_at
+
+
+def takes_counts(name: str) -> bool:
+    return _CATALOG[name].takes_counts
 
 
 def create(name: str) -> Predictor:

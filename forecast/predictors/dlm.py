@@ -116,7 +116,7 @@ class AdaptiveDlm(LevelDlm):
         ratios = self._grid()
         means, _ = _levels(recent[start:], ratios, *before)
         squares = ((recent[start:, None] - means[:-1]) ** 2).sum(0)
-        # The fitted ratio stands unless the window speaks against it.
+        # The fitted ratio is kept unless the window favours another.
         cost = len(means) * np.log(squares + 1e-12) + np.log(ratios / self.ratio) ** 2 / 4
         return float(means[-1, np.argmin(cost)])
 

@@ -18,7 +18,7 @@ from daemon.fitting import InlineForecasting
 from daemon.incidents.file import decode, encode
 from daemon.incidents.replaying import comparison, missed, own_alerts, replay_incident
 from daemon.pipeline import Pipeline
-from daemon.pipeline.keeper import Keeper
+from daemon.pipeline.incident_buffer import IncidentBuffer
 from daemon.store.backlog import Incident
 from daemon.store.eraser import erase_driver
 from daemon.store.reader import StoreReader
@@ -29,7 +29,7 @@ from tests.vision.driver.drives import Car, Drive, awake
 def keeping(story, kmh=None, config=None, **driver):
     """The drive's messages, and each incident with its file."""
     drive, kept, config = Drive(fps=15, **driver), [], config or Config()
-    keeper = Keeper(kept.append)
+    keeper = IncidentBuffer(kept.append)
     wiring = {"vehicle": Car(kmh), "keeper": keeper, "stamper": Stamper(lambda: NOON)}
     drive.pipeline = Pipeline(config, InlineForecasting(config.forecast), drive.messages.append, **wiring)
     drive.pipeline.cab.address = "somewhere"

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from daemon.aiming.monitoring import Aiming
 from daemon.config import Config
-from daemon.controlling import Controlling
-from daemon.doctor.aiming import Aiming
+from daemon.control_handler import ControlHandler
 from daemon.journal import Journal
 from daemon.monitor import monitor
 from daemon.store.recorder import Recorder
@@ -43,7 +43,7 @@ class Feed:
         (Journal, "__call__", "log"),
         (Recorder, "record", "record of the drive"),
         (Timekeeper, "update", "record of the drive"),
-        (Controlling, "step", "cab's controls"),
+        (ControlHandler, "step", "cab's controls"),
     ],
 )
 def test_the_alarm_is_published_and_the_error_is_a_problem(tmp_path, monkeypatch, owner, method, part):

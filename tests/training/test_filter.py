@@ -8,7 +8,7 @@ from training.filter.clip_labels import allowed_in
 from training.filter.examples import from_acting
 from training.filter.labels import CLOSED, STATE, UNKNOWN, Truth, labels
 from vision.driver import states
-from vision.driver.states import LID_STATES, Odds, StateFilter
+from vision.driver.states import LID_STATES, StateFilter, StateProbabilities
 from vision.observation import Face, Lids, Observation
 
 _UNSEEN_SEEDS = range(10**6, 10**6 + 8)
@@ -16,7 +16,7 @@ _UNSEEN_SEEDS = range(10**6, 10**6 + 8)
 
 def filtered(example):
     run = StateFilter()
-    return np.array([run.update(*each) for each in zip(example.steps_s, example.cues.astype(float), strict=True)])
+    return np.array([run.update(*each) for each in zip(example.steps_s, example.features.astype(float), strict=True)])
 
 
 def test_the_shipped_probabilities_add_up_and_tell_sleep_from_open_eyes(data):
@@ -44,9 +44,11 @@ def test_the_weights_that_are_exported_give_what_was_fitted(data, monkeypatch):
 
     torch.manual_seed(0)
     example = from_acting(0)
-    steps_s, cues = (torch.from_numpy(each).float()[:, None] for each in example[:2])
-    model = _Filter(torch.randn(100, cues.shape[-1]))
-    fitted = model(torch.tensor([Odds()]), steps_s, cues, torch.zeros(len(cues), 1, dtype=torch.bool))
+    steps_s, features = (torch.from_numpy(each).float()[:, None] for each in example[:2])
+    model = _Filter(torch.randn(100, features.shape[-1]))
+    fitted = model(
+        torch.tensor([StateProbabilities()]), steps_s, features, torch.zeros(len(features), 1, dtype=torch.bool)
+    )
     monkeypatch.setattr(states, "shipped_weights", model.weights)
     assert filtered(example) == pytest.approx(fitted[:, 0].detach().numpy(), abs=1e-3)
 
@@ -57,7 +59,10 @@ def test_a_real_clips_labels_teach_only_what_they_say():
     shut = ((t >= 2) & (t < 4)) | ((t >= 5) & (t < 5.3)) | (t >= 8)
     seen = [Observation(at, 0.2, Face(0, 0, 0, lids=Lids(8 * it - 4, 0.2))) for at, it in zip(t, shut, strict=True)]
     allowed = allowed_in(Labelled("clip", None, [Span(2, 4)], [Span(8, 10)]), seen)
-    lids = [[Odds._fields[state] for state in np.flatnonzero(allowed[at, :LID_STATES])] for at in (10, 23, 30, 51, 90)]
+    lids = [
+        [StateProbabilities._fields[state] for state in np.flatnonzero(allowed[at, :LID_STATES])]
+        for at in (10, 23, 30, 51, 90)
+    ]
     assert not {"blinking", "shut"} & set(lids[0]) and lids[1:3] == [["blinking", "shut"], ["shut"]]
     assert len(lids[3]) == len(lids[4]) == LID_STATES and allowed[:, LID_STATES:].all()
 

@@ -5,7 +5,7 @@ import pytest
 
 from training import inputs
 from training.__main__ import WEIGHTS
-from vision.driver import cues
+from vision.driver import features
 from vision.tracker import eyes
 
 
@@ -18,7 +18,7 @@ def test_the_code_feeds_the_weights_what_they_were_fitted_to(weights):
     ("weights", "module", "name", "value", "changed"),
     [
         ("eyes", eyes, "CUT_IN_EYES", 1.8, ["tracker"]),
-        ("filter", cues, "_OVER_S", np.array([[0.1], [0.6], [2.0]]), ["video", "trace"]),
+        ("filter", features, "_OVER_S", np.array([[0.1], [0.6], [2.0]]), ["video", "trace"]),
     ],
 )
 def test_a_change_to_an_input_is_noticed(monkeypatch, weights, module, name, value, changed):

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from forecast.lapses.model import fitted, share_of_toll
+from forecast.lapses.model import fitted, time_on_task_share
 from forecast.lapses.signs import Signs
 from training import lapses, reaction_data
 
@@ -27,6 +27,6 @@ def test_the_fit_finds_the_model_that_made_the_lapses():
     assert np.std([math.log(blind.lapses(test.signs[300])) for test in tests]) < 0.1
 
 
-def test_the_toll_of_driving_is_found_whatever_each_drives_level():
-    drives = [[(level * math.exp(0.5 * share_of_toll(300 * n, 1200)), 1) for n in range(20)] for level in (1, 9)]
+def test_the_effect_of_time_on_task_is_found_whatever_each_drives_level():
+    drives = [[(level * math.exp(0.5 * time_on_task_share(300 * n, 1200)), 1) for n in range(20)] for level in (1, 9)]
     assert lapses.fit_wheel(drives) == pytest.approx((0.5, 1200), rel=0.01)

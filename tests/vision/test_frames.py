@@ -1,11 +1,11 @@
 import pytest
 
-from vision.frames import Frame, Newest
+from vision.frames import Frame, FrameQueue
 
 
 @pytest.mark.parametrize(("room", "kept"), [(1, [4]), (3, [2, 3, 4])])
 def test_a_slow_reader_gets_the_latest_frames_in_order_and_the_rest_are_counted(room, kept):
-    newest = Newest()
+    newest = FrameQueue()
     newest.room = room
     for t in range(5):
         newest.put(Frame(t, None))

@@ -1,12 +1,10 @@
 """Train the eye network, and score it on the held-out subjects."""
 
-# The shipped weights had no brims among their examples, and began with the filters of those of commit fe908b1, which
-# that commit's script fits from nothing with the same subjects held out.
+# The shipped weights started from the filters of commit fe908b1, whose script fits them from nothing with the same
+# subjects held out. Their examples had no cap brims, so they can take a pale brim for shut eyes.
 #
-# A fit from nothing is as good on the held-out photographs, and takes a pale brim for shut eyes far less often. But it
-# reads one real person's eyes, behind dim glasses, at even odds whether they are open or shut. So their held blink is
-# missed, even with the blink weights and the filter fitted to it. The shipped network proposed the held frames, which
-# favours it.
+# Ship a fit only if `python -m benchmarks.score` is no worse with it. The held-out photographs do not show whether it
+# reads real eyes behind dim glasses. That score favours the shipped network, which chose its held frames.
 
 import argparse
 import functools

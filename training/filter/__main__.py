@@ -1,17 +1,11 @@
 """Fit the filter to acted drives, and to the rendered drives of the development subjects. All of them are simulated."""
 
-# The shipped weights are an earlier fit, which was chosen by its score on the real clips. No real clip is among the
-# examples, so real moments near a limit fall either way from fit to fit: this one adds a false alarm behind a white
-# mask, and loses a look aside at night.
+# No real clip is among the examples, so real moments near a limit fall either way from fit to fit. Ship a fit only if
+# `python -m benchmarks.score` is no worse with it.
 #
-# In about two thirds of the simulated closures that are not caught, the eye network reads the eyes as shut and the
-# filter is late or silent. In the rest, the network cannot tell them from open eyes, or the tracker has lost them.
-#
-# More rendered drives alone are no cure. Fits to 200 short ones catch about 7 more closures in 100 on new rendered
-# drives, but fewer in the stress set, and they break the promise that weak evidence adds up (docs/alerts.md).
-#
-# Looks into the cab gain nothing from a network of their own in the filter, or from fitting the eye network further to
-# the tracker's own crops of rendered video: at these sizes, lids that are far down show no iris.
+# More rendered drives do not help: they gain on other rendered drives, but lose on the stress set and break the rule
+# that weak evidence adds up (docs/alerts.md). Nor does a separate network for looks into the cab, since lids that are
+# far down show no iris at these sizes.
 
 import argparse
 from pathlib import Path

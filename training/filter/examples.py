@@ -1,4 +1,4 @@
-"""Drives as the filter meets them: the cues of each frame, and the states that may be right."""
+"""Drives as the filter meets them: the features of each frame, and the states that may be right."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from training.filter.clip_labels import allowed_in
 from training.filter.labels import allowed, labels, truth_of
 from training.filter.sensors import KINDS, acted_and_sensed
 from vision.driver.calibration import Calibration
-from vision.driver.senses import Senses
+from vision.driver.preprocessing import Preprocessor
 from vision.observation import Observation
 
 _VARIED_CLIPS = 15
@@ -23,14 +23,14 @@ _VARIED_CLIPS = 15
 
 class Example(NamedTuple):
     steps_s: NDArray[np.float32]  # a column for the lids' chain, and one for the others
-    cues: NDArray[np.float16]
+    features: NDArray[np.float16]
     allowed: Flags  # a column for each state
 
 
 def _example(seen: Sequence[Observation], right: Flags) -> Example:
-    senses = Senses(Calibration())
-    steps_s, cues = zip(*(senses.update(each)[:2] for each in seen), strict=True)
-    return Example(np.array(steps_s, np.float32), np.array(cues, np.float16), right)
+    preprocessor = Preprocessor(Calibration())
+    steps_s, features = zip(*(preprocessor.update(each)[:2] for each in seen), strict=True)
+    return Example(np.array(steps_s, np.float32), np.array(features, np.float16), right)
 
 
 def from_acting(seed: int) -> Example:

@@ -11,7 +11,7 @@ from torch import nn
 
 from training.filter.examples import Example
 from training.filter.labels import CHAINS, CLOSED, STATE
-from vision.driver.states import LID_STATES, Odds
+from vision.driver.states import LID_STATES, StateProbabilities
 
 _CHAIN_COUNTS = (1.0, 0.5, 0.25)
 _CLOSED_COUNTS = 2.0
@@ -25,26 +25,26 @@ Weights = list[NDArray[np.float32]]
 
 
 class _Filter(nn.Module):
-    def __init__(self, cues: torch.Tensor) -> None:
+    def __init__(self, features: torch.Tensor) -> None:
         super().__init__()
-        self.spread, self.mean = torch.std_mean(cues.float(), dim=0)
+        self.spread, self.mean = torch.std_mean(features.float(), dim=0)
         self.moves = [(i, j) for a, b in CHAINS for i in range(a, b) for j in range(a, b) if i != j]
         self.rows = [i * len(STATE) + j for i, j in self.moves]
-        sizes = (cues.shape[1], *_HIDDEN, len(self.moves))
+        sizes = (features.shape[1], *_HIDDEN, len(self.moves))
         self.layers = nn.ModuleList(nn.Linear(a, b) for a, b in pairwise(sizes))
         self.layers[-1].bias.data[:] = -2.0
         self.clocks = [int(source >= LID_STATES) for source, _ in self.moves]
         self.sources, self.targets = (torch.eye(len(STATE))[list(each)] for each in zip(*self.moves, strict=True))
 
     def forward(
-        self, odds: torch.Tensor, steps_s: torch.Tensor, cues: torch.Tensor, starts: torch.Tensor
+        self, odds: torch.Tensor, steps_s: torch.Tensor, features: torch.Tensor, starts: torch.Tensor
     ) -> torch.Tensor:
         """Frames come first, and then streams."""
-        hidden = (cues - self.mean) / self.spread
+        hidden = (features - self.mean) / self.spread
         for layer in self.layers[:-1]:
             hidden = layer(hidden).relu()
         moves = steps_s[..., self.clocks] * self.layers[-1](hidden).clamp(max=20).exp()
-        stays, fresh, found = 1 / (1 + moves @ self.sources), torch.tensor(Odds()), []
+        stays, fresh, found = 1 / (1 + moves @ self.sources), torch.tensor(StateProbabilities()), []
         for move, stay, start in zip(moves, stays, starts, strict=True):
             staying = torch.where(start[:, None], fresh, odds) * stay
             found.append(odds := staying + (staying @ self.sources.T * move) @ self.targets)
@@ -80,11 +80,11 @@ def fit(examples: Sequence[Example], epochs: int, seed: int, earlier: Weights | 
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     chance = np.random.default_rng(seed)
-    steps_s, cues, allowed = (torch.from_numpy(np.concatenate(column)) for column in zip(*examples, strict=True))
-    ends = np.cumsum([len(each.cues) for each in examples])
-    spans = [np.arange(end - len(each.cues), end) for end, each in zip(ends, examples, strict=True)]
-    starts = torch.zeros(len(cues), dtype=torch.bool).index_fill(0, torch.tensor([span[0] for span in spans]), True)
-    pieces, model = len(cues) // (_STREAMS * _FRAMES), _Filter(cues[::7])
+    steps_s, features, allowed = (torch.from_numpy(np.concatenate(column)) for column in zip(*examples, strict=True))
+    ends = np.cumsum([len(each.features) for each in examples])
+    spans = [np.arange(end - len(each.features), end) for end, each in zip(ends, examples, strict=True)]
+    starts = torch.zeros(len(features), dtype=torch.bool).index_fill(0, torch.tensor([span[0] for span in spans]), True)
+    pieces, model = len(features) // (_STREAMS * _FRAMES), _Filter(features[::7])
     if earlier:
         model.begin_with(earlier)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
@@ -92,9 +92,9 @@ def fit(examples: Sequence[Example], epochs: int, seed: int, earlier: Weights | 
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, total_steps=epochs * pieces, pct_start=0.1)
     for epoch in track(range(epochs), "Fitting the filter"):
         order = np.concatenate([spans[n] for n in chance.permutation(len(spans))])[: pieces * _STREAMS * _FRAMES]
-        odds, total = torch.tensor(Odds()).repeat(_STREAMS, 1), 0.0
+        odds, total = torch.tensor(StateProbabilities()).repeat(_STREAMS, 1), 0.0
         for at in torch.from_numpy(order.reshape(_STREAMS, pieces, _FRAMES)).permute(1, 2, 0):
-            found = model(odds, steps_s[at], cues[at].float(), starts[at])
+            found = model(odds, steps_s[at], features[at].float(), starts[at])
             loss, odds = _loss(found, allowed[at]), found[-1].detach()
             optimiser.zero_grad()
             loss.backward()

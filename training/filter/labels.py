@@ -11,11 +11,11 @@ from simulation.driver.acting import EXPRESSIONS, Acting, Pose
 from simulation.driver.glances import ZONES
 from simulation.driver.lids import SHUT_BELOW
 from simulation.signals import Flags, Floats, lagged, steps, stretches
-from vision.driver.states import Odds
+from vision.driver.states import StateProbabilities
 from vision.observation import Observation
 
 Indices = NDArray[np.int64]
-STATE = {name: number for number, name in enumerate(Odds._fields)}
+STATE = {name: number for number, name in enumerate(StateProbabilities._fields)}
 UNKNOWN = -1
 # The lids, the look and the activity, as ranges of states.
 CHAINS = [(0, STATE["road"]), (STATE["road"], STATE["still"]), (STATE["still"], len(STATE))]
@@ -33,7 +33,7 @@ class Truth(NamedTuple):
     """Of each frame, as if the eyes could always be seen."""
 
     t: Floats
-    states: Indices  # a column for each chain, with indices into Odds
+    states: Indices  # a column for each chain, with indices into StateProbabilities
     fallen: Flags  # the head is far from upright
     squints: Flags  # so hard that a ratio cannot tell it from a droop
 

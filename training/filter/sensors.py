@@ -21,7 +21,7 @@ KINDS = {"trace": 0.2, "landmarks": 0.25, "network": 0.55}
 _FPS = {5: 0.03, 10: 0.27, 15: 0.3, 20: 0.1, 30: 0.26, 60: 0.04}
 
 
-class Sensed(NamedTuple):
+class Preprocessed(NamedTuple):
     at_steps: Indices  # the moment of the drive that each frame shows
     observations: list[Observation]
     in_view: Flags
@@ -155,7 +155,7 @@ class _Sensor:
         return np.asarray((np.abs(self.pose.head_deg) > limits_deg).any(axis=1) | self.spells(50, 3))
 
 
-def acted_and_sensed(chance: Chance, kind: str) -> tuple[Acting, Pose, Sensed]:
+def acted_and_sensed(chance: Chance, kind: str) -> tuple[Acting, Pose, Preprocessed]:
     """`kind` is one of `KINDS`."""
     acting = acted(chance)
     sensor = _Sensor(chance, acting, pose := acting.pose())
@@ -193,4 +193,4 @@ def acted_and_sensed(chance: Chance, kind: str) -> tuple[Acting, Pose, Sensed]:
     ):
         shown = Face(yaw, pitch, mouth, smile, roll, gaze[0], gaze[1], Lids(*lids) if has_network else None)
         seen.append(Observation(t, None if lost or dark else ear, None if lost or kind == "trace" else shown))
-    return acting, pose, Sensed(at_steps, seen, ~covered[at_steps])
+    return acting, pose, Preprocessed(at_steps, seen, ~covered[at_steps])

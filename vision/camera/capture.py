@@ -12,10 +12,10 @@ from typing import cast
 import cv2
 
 from vision.camera.connecting import OpenCamera, open_capture
-from vision.camera.devices import Known, candidates, explain, get_to_know, without_password
+from vision.camera.devices import LastCamera, candidates, explain, identify, without_password
 from vision.camera.v4l2 import hold_frame_rate
 from vision.errors import VisionError
-from vision.frames import Frame, Image, Newest, Repeats
+from vision.frames import Frame, FrameQueue, Image, RepeatDetector
 from vision.settings import CameraSettings
 
 log = logging.getLogger(__name__)
@@ -48,16 +48,16 @@ class Camera:
         *,
         uncompressed: bool = False,
     ) -> None:
-        self.newest = Newest()
+        self.newest = FrameQueue()
         self.device: str | None = None  # the one that last gave a frame
         self.reasons: dict[str, str] = {}  # why each device last failed, if it said
         self._source, self._settings = source, settings
         self._open_device = open_device or functools.partial(open_capture, uncompressed=uncompressed)
-        self._known: Known | None = None
+        self._known: LastCamera | None = None
         self._began = 0.0
         self._worked = -math.inf
         self._readers: list[_Reader] = []
-        self._repeats = Repeats()
+        self._repeats = RepeatDetector()
         self._reopen = False
         self._logged = ""
 
@@ -74,7 +74,7 @@ class Camera:
         """For a camera whose frames keep coming but are of no use."""
         self._reopen = True
 
-    def tend(self, now: float, at_fault: bool) -> None:
+    def restart_if_stuck(self, now: float, at_fault: bool) -> None:
         """Replace the thread if it is stuck or dead. A call into a driver cannot be interrupted, only left behind."""
         if now - self._readers[-1].heard >= _STUCK_AFTER_S:
             self._readers[-1].stop.set()
@@ -109,7 +109,7 @@ class Camera:
                 time.sleep(max(0.0, retry_at - reader.heard))
 
     def _read_from(self, device: str, reader: _Reader) -> bool:
-        """Hand on frames until the device fails. Returns whether it gave any."""
+        """Queue frames until the device fails. Returns whether it gave any."""
         fresh = None
         with self._noting_why(device), contextlib.ExitStack() as stack:
             reader.heard = time.monotonic()
@@ -127,7 +127,7 @@ class Camera:
                     if device.startswith("/"):
                         # Now, so that a camera which resets its controls as it starts cannot undo it.
                         hold_frame_rate(device)
-                    fresh, self.device, self._known = now, device, get_to_know(device)
+                    fresh, self.device, self._known = now, device, identify(device)
                     self._say(logging.INFO, f"Reading the camera at {without_password(device)}")
                 frame = Frame(now - self._began, cast(Image, data))
                 if is_new := self._repeats.is_new(frame):

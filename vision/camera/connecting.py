@@ -13,7 +13,7 @@ from vision.camera.ribbon import RibbonCapture
 from vision.camera.webcam import Webcam, formats_to_try
 from vision.errors import VisionError
 from vision.settings import CameraSettings, is_ribbon
-from vision.video import open_ffmpeg, tame_opencv
+from vision.video import configure_opencv, open_ffmpeg
 
 _MJPG = cv2.VideoWriter.fourcc(*"MJPG")
 _STREAM_LIMIT_MS = 3000
@@ -28,7 +28,7 @@ class OpenCamera(Protocol):
 
 @functools.cache
 def _mute_c_libraries() -> None:
-    """libjpeg remarks on each frame of many webcams, which would flood the journal. Python's own stderr stays."""
+    """libjpeg warns of each frame of many webcams, which would flood the journal. Python's own stderr stays."""
     with contextlib.suppress(ValueError):
         libc = ctypes.CDLL(None)
         libc.fopen.restype = ctypes.c_void_p
@@ -40,11 +40,11 @@ def open_capture(device: str, settings: CameraSettings, uncompressed: bool = Fal
     """Open a device or stream. JPEG frames are left undecoded, so that those dropped cost nothing."""
     _mute_c_libraries()
     if is_ribbon(device):
-        tame_opencv()
+        configure_opencv()
         return RibbonCapture(device, settings)
     if "://" in device:
         # Unless it is MJPEG, a stream that changes size is stretched to its first size, unnoticed, until reopened.
-        # Left alone, FFmpeg studies a stream for 5 s and then hands on those stale frames.
+        # Left alone, FFmpeg studies a stream for 5 s and then delivers those stale frames.
         os.environ.setdefault("OPENCV_FFMPEG_CAPTURE_OPTIONS", "analyzeduration;200000|rtsp_flags;prefer_tcp")
         limits = (cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, _STREAM_LIMIT_MS, cv2.CAP_PROP_READ_TIMEOUT_MSEC, _STREAM_LIMIT_MS)
         capture = open_ffmpeg(device, *limits)
@@ -53,5 +53,5 @@ def open_capture(device: str, settings: CameraSettings, uncompressed: bool = Fal
         return capture
     if source := ribbon_source_of(device):
         raise VisionError(f"a ribbon camera's raw data: set camera.source to {source}")
-    tame_opencv()
+    configure_opencv()
     return Webcam(device, settings, formats_to_try(device, settings) if uncompressed else ["MJPG"])

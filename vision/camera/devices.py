@@ -22,14 +22,14 @@ _INFRARED_NAME = re.compile(r"\bIR\b|(?i:infrared)|: .* I$")
 
 
 class Node(NamedTuple):
-    """What outlasts a device's number."""
+    """A camera's identity, which stays when its device number changes."""
 
     model: str | None
     port: str  # where its camera is plugged in
     part: tuple[str, str | None]  # which of that camera's nodes it is: the USB interface, and the index there
 
 
-class Known(NamedTuple):
+class LastCamera(NamedTuple):
     """The camera that last worked."""
 
     node: Node
@@ -98,7 +98,7 @@ def ribbon_source_of(device: str, sysfs: Path = _SYSFS) -> str | None:
         return "rpicam"
     if not model.startswith(_JETSON_RIBBON_PORT):
         return None
-    # Some of a Jetson's ribbon cameras develop their own pictures, and are read as a webcam is.
+    # Some of a Jetson's ribbon cameras process their own pictures, and are read as a webcam is.
     abilities = v4l2.abilities_of(device)
     return None if abilities and abilities.formats & _DEVELOPED else "argus"
 
@@ -107,7 +107,7 @@ def _gives_pictures(device: str, sysfs: Path) -> bool:
     if (model_of(device, sysfs) or "").startswith(_NOT_CAMERAS):
         return False
     if (abilities := v4l2.abilities_of(device)) is None:
-        # A camera that we may not open is still listed once, so that the reason gets told.
+        # A camera that we may not open is still listed once, so that the reason is reported.
         return _read(_entry(device, sysfs) / "index") in ("0", None)
     return abilities.captures and abilities.formats != _DEPTH
 
@@ -129,14 +129,14 @@ def lasting_name(device: str, by_path: Path = _BY_PATH) -> str:
     return str(min((link for link in by_path.glob("*") if resolve(link) == resolve(device)), default=device))
 
 
-def get_to_know(device: str, sysfs: Path = _SYSFS) -> Known:
+def identify(device: str, sysfs: Path = _SYSFS) -> LastCamera:
     node = _node(device, sysfs)
-    return Known(
+    return LastCamera(
         node, is_infrared(device, sysfs), frozenset({_node(other, sysfs) for other in cameras(sysfs)} - {node})
     )
 
 
-def candidates(source: str, known: Known | None = None, sysfs: Path = _SYSFS) -> list[str]:
+def candidates(source: str, known: LastCamera | None = None, sysfs: Path = _SYSFS) -> list[str]:
     """What to try for a source, in order."""
     if "://" in source or is_ribbon(source):
         return [source]
@@ -148,7 +148,7 @@ def candidates(source: str, known: Known | None = None, sysfs: Path = _SYSFS) ->
     if known is None:
         return named
     nodes = {device: _node(device, sysfs) for device in [*named, *present]}
-    # The camera that worked beats whichever other one has since been given its number.
+    # The camera that worked is preferred to whichever other one has since been given its number.
     same = [device for device, node in nodes.items() if node.model and _alike(node, known.node)]
     # Its own other nodes follow it to any port.
     siblings = [other for other in known.others if other.port == known.node.port]

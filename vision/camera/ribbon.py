@@ -1,4 +1,4 @@
-"""Ribbon (CSI) cameras. Only the board's own program can develop their raw pictures, so it sends JPEG down a pipe."""
+"""Ribbon (CSI) cameras. Only the board's own program can process their raw pictures, so it sends JPEG down a pipe."""
 
 import contextlib
 import os
@@ -44,7 +44,7 @@ def _argus(number: int, settings: CameraSettings) -> list[str]:
         "nvvidconv",
         f"video/x-raw,format=I420,width={width},height={width * 9 // 16}",
         f"jpegenc quality={rpicam.JPEG_QUALITY}",
-        # Not standard output, on which Argus prints its remarks.
+        # Not standard output, on which Argus prints its log.
         f"fdsink fd={_OWN_PIPE} sync=false",
     )
     return [program, "-q", *" ! ".join(steps).split()]
@@ -67,7 +67,7 @@ def take_jpeg(received: bytearray) -> bytes | None:
 
 
 class RibbonCapture:
-    """Read as OpenCV's captures are. It raises VisionError, with the program's own words, when that gives up."""
+    """Read as OpenCV's captures are. It raises VisionError, with the program's error message, when that exits."""
 
     def __init__(self, source: str, settings: CameraSettings) -> None:
         kind, _, number = source.lower().partition(":")
@@ -145,7 +145,7 @@ class _Program:
         return self.received
 
     def stop(self) -> None:
-        # As Ctrl-C, on which both hand the camera back in good order. They cannot while a full pipe blocks them.
+        # As Ctrl-C, on which both release the camera cleanly. They cannot while a full pipe blocks them.
         self._process.send_signal(signal.SIGINT)
         deadline = time.monotonic() + _STOP_LIMIT_S
         while self._open and time.monotonic() < deadline:

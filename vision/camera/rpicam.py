@@ -1,6 +1,6 @@
 """How to ask `rpicam-vid` for all that its sensor sees, in focus.
 
-It was written after that program's source and four sensors' lists of modes, and has not met libcamera or a lens.
+It is based on that program's source and four sensors' lists of modes, and is untested with libcamera or a real lens.
 """
 
 import math
@@ -53,7 +53,7 @@ def modes_in(listing: str, number: int) -> list[Mode]:
 
 
 def widest(modes: list[Mode], settings: CameraSettings) -> Mode:
-    """Of those that are fast enough. Left to itself, rpicam-vid takes the nearest in size, which is often a crop."""
+    """Of those that are fast enough. By default, rpicam-vid takes the nearest in size, which is often a crop."""
     fps = min(settings.fps, max(mode.fps for mode in modes))
     fast = [mode for mode in modes if mode.fps >= _NEARLY * fps]
     wide = [mode for mode in fast if mode.view_px >= _NEARLY * max(each.view_px for each in fast)]

@@ -12,7 +12,7 @@ from vision.settings import CameraSettings
 
 _DEVICE_LIMIT_S = 4
 _COMPRESSED = "MJPG"
-# The shape of a pixel in each. Colour comes first, as the landmark network was made for it.
+# The pixel layout of each format. Colour comes first, as the landmark network was made for it.
 _UNCOMPRESSED = {"YUYV": (2,), "GREY": ()}
 # 29.97 will do for 30.
 _NEARLY = 0.99

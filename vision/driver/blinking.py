@@ -1,4 +1,4 @@
-"""Which dips of the lids are blinks, and what they teach. training/blinks.py fits the weights that judge them."""
+"""Which dips of the lids are blinks, and their use in calibration. training/blinks.py fits the weights."""
 
 import functools
 import json
@@ -40,7 +40,7 @@ def is_blink(_: Dip, signs: Signs, weights: dict[str, Signs] | None = None) -> b
     return sum(map(operator.mul, signs.values(), (weights or shipped_weights())[measure_of(signs)].values())) > 0
 
 
-class Blinking:
+class BlinkDetector:
     def __init__(self, judge: Callable[[Dip, Signs], bool] = is_blink) -> None:
         self.dips, self._judge = DipFinder(), judge
         self._lately: deque[_Frame] = deque()
@@ -69,7 +69,7 @@ class Blinking:
             signs["ratio_fall"] = ratio_fall
         if not self._judge(dip, signs):
             return None
-        calibration.vouch()
+        calibration.accept_pending_samples()
         if max(signs["fall"], ratio_fall) >= _TEACHES_FROM:
             calibration.see_blink(lowest_ear, [frame.lids for frame in during if frame.lids])
         # Dips that are close together are one flutter of the lids.

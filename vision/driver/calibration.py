@@ -125,7 +125,7 @@ class Calibration:
         return fresh
 
     def see(self, t: float, ear: float, lids: Lids | None, opening: Opening) -> None:
-        """Take a frame in which the head faces the road. Eyes that may be shut teach nothing."""
+        """Take a frame in which the head faces the road. Eyes that may be shut are not learned from."""
         if lids.shut_log_odds > 0 if lids else opening.openness < SHUT_BELOW:
             return
         surely_open = lids is not None and lids.plainly_open
@@ -144,10 +144,10 @@ class Calibration:
                 self._ear.hold_up(earlier.open_ear)
                 self._learn_shut([earlier.shut_ear] * 3)
 
-    def vouch(self) -> None:
+    def accept_pending_samples(self) -> None:
         """A blink has shown that the last seconds were those of someone awake."""
-        self._ear.vouch()
-        self._gap.vouch()
+        self._ear.accept_pending_samples()
+        self._gap.accept_pending_samples()
 
     def see_blink(self, lowest_ear: float, lids: list[Lids]) -> None:
         self._learn_shut([lowest_ear])

@@ -10,8 +10,8 @@ _TYPICAL = 0.28
 _WINDOW_S = 120
 _OPEN_QUANTILE = 0.6  # above the median, as glances down are common and staring wide is not
 # Lids under this share of the level may be asleep. They are learned only once something has shown them to be awake.
-_IN_DOUBT_BELOW = 0.7
-_DOUBTS_KEPT_S = 5
+_PENDING_BELOW = 0.7
+_PENDING_KEPT_S = 5
 # The level may sink this far under its best and no further: lids that sink more are drooping.
 _LEAST_OF_BEST = 0.9
 # Levels within this factor of each other are the same eyes. A sudden, lasting change beyond it is new glasses,
@@ -30,7 +30,7 @@ class OpenLevel:
         self._best = self._before_step = 0.0
         self._second = SecondMedians()
         self._seconds: deque[float] = deque(maxlen=_WINDOW_S)
-        self._doubts: deque[float] = deque(maxlen=_DOUBTS_KEPT_S)
+        self._pending: deque[float] = deque(maxlen=_PENDING_KEPT_S)
 
     @property
     def seconds(self) -> int:
@@ -44,19 +44,19 @@ class OpenLevel:
         median = self._second.add(t, value)
         if median is None:
             return
-        self._doubts.append(median)
-        if median >= _IN_DOUBT_BELOW * self.level and not surely_open:
-            # Lids that have risen again do not vouch for the time that they were low.
-            self._doubts = deque([median], maxlen=_DOUBTS_KEPT_S)
-        if surely_open or median >= _IN_DOUBT_BELOW * self.level:
-            self.vouch()
+        self._pending.append(median)
+        if median >= _PENDING_BELOW * self.level and not surely_open:
+            # Lids that have risen again do not confirm the samples from while they were low.
+            self._pending = deque([median], maxlen=_PENDING_KEPT_S)
+        if surely_open or median >= _PENDING_BELOW * self.level:
+            self.accept_pending_samples()
 
-    def vouch(self) -> None:
+    def accept_pending_samples(self) -> None:
         """The last seconds were those of someone awake, as a blink shows."""
-        if not self._doubts:
+        if not self._pending:
             return
-        self._seconds += self._doubts
-        self._doubts.clear()
+        self._seconds += self._pending
+        self._pending.clear()
         if self._stepped():
             self._before_step = max(self._best, self._before_step, self.level)
             self._seconds, self._best = deque(list(self._seconds)[-_STEP_HOLDS_S:], maxlen=_WINDOW_S), 0.0
@@ -71,12 +71,12 @@ class OpenLevel:
         self.level = max(self.level, _LEAST_OF_BEST * best)
 
     def memory(self, t: float) -> LevelMemory:
-        samples = list(self._seconds), list(self._doubts), self._second.memory(t)
+        samples = list(self._seconds), list(self._pending), self._second.memory(t)
         return LevelMemory(self.level, self._best, *samples, self._before_step)
 
     def recall(self, memory: LevelMemory) -> None:
         self.level, self._best, self._seconds = memory.level, memory.best, deque(memory.seconds, maxlen=_WINDOW_S)
-        self._doubts += memory.doubts
+        self._pending += memory.doubts
         self._before_step = memory.before_step
         self._second.recall(*memory.second)
 

@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 from vision.driver.head import Head
-from vision.driver.states import Odds
+from vision.driver.states import StateProbabilities
 
 Look = Literal["road", "side", "down", "up"]
 
@@ -48,25 +48,30 @@ class Looking:
             self._crossed_t = t if self._side * aside_deg < 0 else self._crossed_t
             self._side = math.copysign(1.0, aside_deg)
 
-    def update(self, t: float, odds: Odds, present: bool) -> None:
+    def update(self, t: float, probs: StateProbabilities, present: bool) -> None:
         if not present:
-            by_filter = odds.road < _BACK_ON_ROAD_ABOVE or self._present_t - self._off_road_t < _GLIMPSE_S
+            by_filter = probs.road < _BACK_ON_ROAD_ABOVE or self._present_t - self._off_road_t < _GLIMPSE_S
         elif self.off_road:
-            by_filter = odds.road * (1 - odds.blinking - odds.shut) < _BACK_ON_ROAD_ABOVE
+            by_filter = probs.road * (1 - probs.blinking - probs.shut) < _BACK_ON_ROAD_ABOVE
         else:
-            by_filter = odds.road < 0.5
+            by_filter = probs.road < 0.5
         measured = self._measured if t - self._measured_t <= _HOLDS_S else "road"
         off_road = by_filter or measured != "road"
         self.off_road_s = self.off_road_s + t - self._t if off_road and self.off_road else 0.0
-        narrowed = odds.open + odds.lowered < 0.5
-        self._narrowed_s = self._narrowed_s + min(t - self._t, _HOLDS_S) * (odds.narrowed > 0.5) if off_road else 0.0
+        narrowed = probs.open + probs.lowered < 0.5
+        self._narrowed_s = self._narrowed_s + min(t - self._t, _HOLDS_S) * (probs.narrowed > 0.5) if off_road else 0.0
         self.may_squint = narrowed or self._narrowed_s > _SQUINT_AFTER_S
         self.off_road, self._t = off_road, t
         self._present_t, self._off_road_t = t if present else self._present_t, t if off_road else self._off_road_t
         # A sweep from side to side passes the road, and a glimpse of it there does not make two looks.
         self._side *= t - self._off_road_t <= _GLIMPSE_S
-        if off_road and (odds.road < 0.5 or measured == "road"):
-            zones: dict[Look | None, float] = {"side": odds.side, "down": odds.down, "up": odds.up, None: odds.nowhere}
+        if off_road and (probs.road < 0.5 or measured == "road"):
+            zones: dict[Look | None, float] = {
+                "side": probs.side,
+                "down": probs.down,
+                "up": probs.up,
+                None: probs.nowhere,
+            }
             self.zone = max(zones, key=zones.__getitem__)
         else:
             self.zone = measured

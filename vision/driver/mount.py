@@ -6,7 +6,7 @@ from vision.observation import Observation
 
 # The eyes must have been open this shortly before. A blink fits in it, and a sleeper who topples the camera does not.
 _OPEN_WITHIN_S = 0.45
-# It is said for this long with a face in view, as that face may now be the passenger's.
+# The alert stays for this long with a face in view, as that face may now be the passenger's.
 _TOLD_FOR_S = 15.0
 _AT_REST_AFTER_S = 2.0
 

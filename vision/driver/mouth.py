@@ -8,7 +8,7 @@ from vision.observation import OPEN_ABOVE, Face
 
 # The filter alone misses real yawns, in which the jaw and the head move as if in talk. So their width counts too.
 _SHORTEST_S, _LONGEST_S, _COUNTS_ABOVE, _WIDE_FOR_S = 1.3, 15.0, 0.45, 0.8
-# To delay an alarm takes more than to be counted. These are the guard's limits.
+# Delaying an alarm needs a wider mouth than counting a yawn does. These are the guard's limits.
 WIDE_ABOVE, _SMILES_ABOVE = 0.5, 0.5
 _LIDS_FOLLOW_S = 1.5  # the eyes reopen later than the mouth closes
 # Neither lips that meet for a moment nor a face that is lost behind a hand make two yawns of one.

@@ -11,8 +11,8 @@ from vision.driver.looking import Look, Looking
 from vision.driver.memory import DriverMemory
 from vision.driver.mount import Mount
 from vision.driver.mouth import WIDE_ABOVE, Mouth, Yawn
+from vision.driver.preprocessing import Preprocessor
 from vision.driver.road import Road
-from vision.driver.senses import Senses
 from vision.driver.states import StateFilter
 from vision.observation import Face, Hidden, Observation
 
@@ -26,7 +26,7 @@ _SURE_ODDS, _FASTEST_PACE = 4.0, 4.0
 _LOW_BELOW, _REOPENED_ABOVE = 0.5, 0.7
 # Mirrored lenses and photographs show open eyes that never move. People blink far more often than this.
 _NO_BLINK_S = 120.0
-_LONGEST_BLINK_S = 0.5
+LONGEST_BLINK_S = 0.5
 _AWAKE_FOR_S = 6.0  # after a sign of life
 
 
@@ -35,7 +35,7 @@ class DriverState(NamedTuple):
     ear: float | None = None
     hidden: Hidden = "no_face"  # why the eyes are unknown
     shut_s: float = 0.0  # the length of the closure under way
-    unexcused_s: float = 0.0  # the part of it that is sure, and that no yawn explains
+    unexcused_s: float = 0.0  # read it as `confirmed_closure_s`
     off_road: bool = False  # looking elsewhere, or shut for longer than a blink
     # What this frame ended.
     blink: Dip | None = None
@@ -56,6 +56,11 @@ class DriverState(NamedTuple):
     crossed_road: bool = False  # the look has just swept from one side to the other
     seen_since_camera_moved: bool = False  # if so, the camera is not why the face has gone
 
+    @property
+    def confirmed_closure_s(self) -> float:
+        """The part of `shut_s` that is certain, and that no yawn explains. The field keeps its released name."""
+        return self.unexcused_s
+
 
 class Driver:
     def __init__(self, stored_calibration: Mapping[str, object] | None = None) -> None:
@@ -69,8 +74,8 @@ class Driver:
 
     def _begin(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        self._senses, self._mouth = Senses(calibration), Mouth()
-        self._low_s, self._alive_t, self._unexcused_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
+        self._preprocessor, self._mouth = Preprocessor(calibration), Mouth()
+        self._low_s, self._alive_t, self._confirmed_closure_s, self._lids_still_s = 0.0, -math.inf, 0.0, 0.0
         self._forget_state()
 
     @property
@@ -81,37 +86,37 @@ class Driver:
     @property
     def look_from_road_deg(self) -> tuple[float, float]:
         """Aside and down, on the latest frame with a face."""
-        return self._senses.head.from_ahead_deg[2:]
+        return self._preprocessor.head.from_ahead_deg[2:]
 
     def memory(self, t: float) -> DriverMemory:
-        senses = self._senses
-        timers_s = senses.unblinking_s, self._lids_still_s, self._low_s, t - self._present_t
-        return DriverMemory(self.calibration.memory(t), senses.dips.memory(t), *timers_s)
+        preprocessor = self._preprocessor
+        timers_s = preprocessor.unblinking_s, self._lids_still_s, self._low_s, t - self._present_t
+        return DriverMemory(self.calibration.memory(t), preprocessor.dips.memory(t), *timers_s)
 
     def recall(self, memory: DriverMemory) -> None:
         """Before the first update, for a memory of t = 0."""
         self.calibration.recall(memory.calibration)
-        self._senses.dips.recall(memory.dips)
-        self._senses.unblinking_s, self._lids_still_s = memory.unblinking_s, memory.lids_still_s
+        self._preprocessor.dips.recall(memory.dips)
+        self._preprocessor.unblinking_s, self._lids_still_s = memory.unblinking_s, memory.lids_still_s
         self._low_s, self._present_t = memory.low_s, -memory.face_unseen_s
 
     def take_over(self, previous: "Driver") -> None:
-        """Before the first update. Eyes that are in view as another name is chosen are not learned anew."""
-        if previous._t - previous._present_t < _LONGEST_BLINK_S:
+        """Before the first update. Eyes that are in view as another name is chosen are not learned again."""
+        if previous._t - previous._present_t < LONGEST_BLINK_S:
             self._person = previous._person
             self.calibration.take_over(previous.calibration.memory(previous._t))
 
     def stall(self) -> None:
         """Frames have stopped coming. Unlike a face that leaves the picture, that shows nothing of the driver."""
-        self._senses.stall()
+        self._preprocessor.stall()
         # What has only just begun may be a blink. If it is still there after one stall, it is kept through the next.
         if not self._watching and not self._forgot_once:
             self._forgot_once = True
-            if max(self._closures.length_s, self._looking.off_road_s) < _LONGEST_BLINK_S:
+            if max(self._closures.length_s, self._looking.off_road_s) < LONGEST_BLINK_S:
                 self._forget_state()
 
     def interrupt(self) -> None:
-        """A recording breaks off. What was under way ends unmeasured, and the next face may be numbered anew."""
+        """A recording breaks off. What was under way ends unmeasured, and the next face may be numbered again."""
         self._person, self._displaced, self._mount = None, None, Mount()
         self._begin(self.calibration)
 
@@ -124,37 +129,37 @@ class Driver:
         seen = seen if seen.is_sound else seen._replace(ear=None, face=None, hidden="unclear")
         t, ear, face, hidden = seen[:4]
         present = face is not None or ear is not None
-        new_driver = present and self._meet(t, face)
+        new_driver = present and self._check_for_new_driver(t, face)
         if self._mount.has_just_moved(seen):
-            self.calibration.road = self._senses.head.road = Road()
+            self.calibration.road = self._preprocessor.head.road = Road()
             if not (present or self._mount.seen_since):
                 self._begin(self.calibration)
-        if hidden == "blocked" and not present and self._closures.length_s < _LONGEST_BLINK_S:
+        if hidden == "blocked" and not present and self._closures.length_s < LONGEST_BLINK_S:
             # The last frames were of a passenger, whose looks are nothing to go by.
-            self._senses.stall()
+            self._preprocessor.stall()
             self._forget_state()
-        steps_s, cues, opening, blink = self._senses.update(seen, moving)
-        odds, head = self._filter.update(steps_s, cues), self._senses.head
+        steps_s, features, opening, blink = self._preprocessor.update(seen, moving)
+        probs, head = self._filter.update(steps_s, features), self._preprocessor.head
         if face and not self._mouth.may_squeeze_lids(t, face):
-            odds = odds.without_squeezing()
+            probs = probs.without_squeezing()
         if shut_s:
-            odds = odds.with_lids_shut(in_yawn=face is not None and face.mouth > WIDE_ABOVE)
+            probs = probs.with_lids_shut(in_yawn=face is not None and face.mouth > WIDE_ABOVE)
         if face and opening and opening.openness > _LOW_BELOW:
             self._looking.measure(t, head)
-        self._looking.update(t, odds, present)
+        self._looking.update(t, probs, present)
 
-        dozing, may_last = odds.blinking + odds.shut, opening is not None and odds.shut > POSSIBLE
-        closure = self._closures.update(t, dozing + odds.squeezed, may_last, shut_s)
-        excused = closure is not None and self._unexcused_s < (self._t - closure.start) / 2
+        dozing, may_last = probs.blinking + probs.shut, opening is not None and probs.shut > POSSIBLE
+        closure = self._closures.update(t, dozing + probs.squeezed, may_last, shut_s)
+        excused = closure is not None and self._confirmed_closure_s < (self._t - closure.start) / 2
         self._dozes.update(t, dozing, may_last, shut_s)
         # With the face gone, waiting would bring no more evidence.
         pace = min(dozing / (1.0001 - dozing) / _SURE_ODDS, _FASTEST_PACE) if present else _FASTEST_PACE
-        self._unexcused_s = min(self._unexcused_s + pace * (t - self._t), self._dozes.length_s)
+        self._confirmed_closure_s = min(self._confirmed_closure_s + pace * (t - self._t), self._dozes.length_s)
         closed = self._closures.since is not None
         self._lids_still_s = 0.0 if blink or closed else self._lids_still_s + steps_s[0] * bool(face and opening)
-        if ear is not None and (not opening or (not closed and odds.unseen > max(dozing, 0.5 - dozing))):
+        if ear is not None and (not opening or (not closed and probs.unseen > max(dozing, 0.5 - dozing))):
             opening, hidden = None, "unclear"
-        if blink or odds.active > 0.8:
+        if blink or probs.active > 0.8:
             self._alive_t, self._low_s = t, 0.0
         self._time_low_lids(t, opening, present)
         if opening and self._lids_still_s > _NO_BLINK_S:
@@ -174,20 +179,20 @@ class Driver:
             ear=opening and ear,
             hidden=hidden,
             shut_s=self._closures.length_s,
-            unexcused_s=min(self._unexcused_s, self._closures.length_s),
+            unexcused_s=min(self._confirmed_closure_s, self._closures.length_s),
             off_road=self._looking.off_road,
             blink=blink if opening else None,
             closure=closure,
             closure_excused=excused,
-            yawn=self._mouth.update(t, face, odds.yawning),
+            yawn=self._mouth.update(t, face, probs.yawning),
             openness=None if opening is None or self.calibration.calibrating else opening.openness,
             new_driver=new_driver,
-            shut=opening and dozing + odds.squeezed,
+            shut=opening and dozing + probs.squeezed,
             low_s=self._low_s,
             sure_of_road=face is None or (head.road.is_sure(head.aim) and (head.turned_away or not squints)),
             face_unseen_s=t - self._present_t,
             still_s=t - self._alive_t,
-            yawning=odds.yawning > 0.5,
+            yawning=probs.yawning > 0.5,
             look=self._look(eyes_seen=opening is not None),
             camera_moved=self._mount.moved,
             crossed_road=self._looking.crossed_road,
@@ -207,7 +212,7 @@ class Driver:
         elif not present and self._low_s >= 0.5:
             self._low_s += t - self._t
 
-    def _meet(self, t: float, face: Face | None) -> bool:
+    def _check_for_new_driver(self, t: float, face: Face | None) -> bool:
         """Start afresh if this may be someone else, and return whether it has turned out to be."""
         before, person = self._person, self._person if face is None else face.person
         self._person, absent_s, calibration = person, t - self._present_t, self.calibration

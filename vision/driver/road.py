@@ -1,4 +1,8 @@
-"""Which direction is the road. Cameras sit off to one side, so that is learned, and kept from drive to drive."""
+"""Which direction is the road. Cameras sit off to one side, so that is learned, and kept from drive to drive.
+
+Glancing up from a phone never moves the road, but a look that is simply held, with blinks, does after four minutes. A
+direction over 65° across, or 45° up or down, from the camera is never taken for the road.
+"""
 
 import math
 from collections import deque
@@ -12,13 +16,13 @@ _WINDOW_S, _SURE_AFTER_S, _SETTLED_AFTER_S = 300, 10, 30
 # Once the road is sure, only seconds this near to it are learned, as a share of a look that is plainly elsewhere.
 # Nothing so near raises an alert, so no look that does can become the road by degrees.
 _NEAR = 0.45
-# Another direction becomes a settled road once it has this many seconds to its name. Nobody drives so long blind.
+# Another direction replaces the road after this many seconds of evidence, as nobody looks away for so long.
 _OUTLASTS_S, _OUTLASTS_STORED_S = 240.0, 120.0
 # Drivers glance away from the road and come back to it. A look that is held does not, so each return counts this much.
 _RETURN_COUNTS_S, _GLANCE_S = 30.0, (0.3, 3.0)
 # Someone with a phone still glances at the road, and each second of that takes this many from the other direction.
 _ROAD_COUNTS = 8.0
-# A road that lost to a mere stare is kept in mind for `_OUTLASTS_S`, and is the road again after a look this long.
+# A road that a long stare has replaced is remembered for `_OUTLASTS_S`, and is the road again after a look this long.
 _RECALLED_AFTER_S = 1.0
 _SINKS_IN_S = 2.0  # the filter needs a moment to take up a new road
 # The furthest from facing a camera that a driver can be watched, across and up or down.

@@ -1,4 +1,4 @@
-"""Which face is the driver's: the large, near one that stays. The seat belongs to whoever has sat in it."""
+"""Which face is the driver's: the large, near one that stays. A face that has stayed in the seat is preferred."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _SITS_BACK = 1.25  # a face that shrinks so much was leaning forward; a sleeper 
 _BEHIND_THE_SEAT = 0.6  # of the driver's size
 _WORTH_MEASURING = 0.9  # the detector's sizes are rough
 _USUAL_PLACE_COUNTS = 1.2
-# The driver's place and size are averages over this long, so that a sleeper who sinks back does not lose the claim.
+# The driver's place and size are averages over this long, so that a sleeper who sinks back is still the driver.
 _AVERAGE_OVER_S = 120.0
 _HAS_SAT_AFTER_S, _SETTLED_AFTER_S, _LONGEST_STEP_S = 1.0, 60.0, 2.0
 # Of the seat region's diagonal. In a wide dashcam a driver's crop is 0.2 or more, and a rear passenger's about 0.1.
@@ -35,7 +35,7 @@ class Place(NamedTuple):
 
 
 @dataclass
-class _Sitter:
+class _Occupant:
     person: int
     usual: Crop
     held_s: float = 0.0
@@ -45,7 +45,7 @@ class _Sitter:
         smaller, larger = sorted((face.width_px, self.usual.width_px))
         return same_place(face, self.usual) and larger < _CLEARLY_LARGER * smaller
 
-    def sits(self, face: Crop, step_s: float) -> None:
+    def update(self, face: Crop, step_s: float) -> None:
         self.held_s, self.away_s = min(self.held_s + step_s, _AVERAGE_OVER_S), 0.0
         share, old = step_s / self.held_s, self.usual
         pairs = (old.x, face.x), (old.y, face.y), (old.width_px, face.width_px)
@@ -60,8 +60,8 @@ class DriverLock:
     def __init__(self, seat: Seat, place: Place | None = None) -> None:
         self.place = place
         self._seat, self._people = seat, 0
-        self._sitter = _Sitter(0, Crop(0.0, 0.0, 0.0))
-        self._former: _Sitter | None = None
+        self._occupant = _Occupant(0, Crop(0.0, 0.0, 0.0))
+        self._former: _Occupant | None = None
         self.begin(1, 1)
 
     def begin(self, width_px: int, height_px: int) -> None:
@@ -77,141 +77,146 @@ class DriverLock:
     def _forget_places(self) -> None:
         self.driver: Crop | None = None
         self.seen_t = -math.inf
-        self._size_px, self._has_let_go = 0.0, False
-        self._sitter = _Sitter(self.person, Crop(0.0, 0.0, 0.0))
+        self._size_px, self._has_drifted = 0.0, False
+        self._occupant = _Occupant(self.person, Crop(0.0, 0.0, 0.0))
         self._former = None
         self._passengers = Passengers()
-        self._rival_wins_t: float | None = None
+        self._takeover_t: float | None = None
 
     @property
     def person(self) -> int:
-        return self._sitter.person
+        return self._occupant.person
 
     @property
     def too_far(self) -> bool:
         """Whether the face that is followed is too small to be in the driver's seat."""
-        size_px = self._sitter.usual.width_px
+        size_px = self._occupant.usual.width_px
         least = _SMALLEST_DRIVER if size_px >= _ENOUGH_PX else _SMALL_DRIVER
         return size_px < least * math.dist(self.region[:2], self.region[2:])
 
     @property
     def in_doubt(self) -> bool:
-        return self.too_far or self._rival_wins_t is not None or self._owed() is not None
+        return self.too_far or self._takeover_t is not None or self._previous_driver() is not None
 
     def follow(self, face: Crop, t: float) -> None:
         last, step_s = self.driver, max(min(t - self.seen_t, _LONGEST_STEP_S) if self.driver else 0.0, 1e-3)
-        if last is not None and not self._sitter.fits(face):
-            if self._former and self._owed() is self._former and self._former.fits(face):
-                self._sitter, self._former = self._former, None
+        if last is not None and not self._occupant.fits(face):
+            if self._former and self._previous_driver() is self._former and self._former.fits(face):
+                self._occupant, self._former = self._former, None
             elif not _may_be(last, face):
-                self._seat_newcomer(face)
+                self._begin_new_driver(face)
             else:
-                self._sitter.away_s += step_s
-                if self.too_far or self._sitter.away_s > min(max(self._sitter.held_s, _HOLD_S), _SETTLED_AFTER_S):
-                    self._sitter, self._former = _Sitter(self.person, face), self._sitter
-        if last is None or self._sitter.fits(face):
-            self._sitter.sits(face, step_s)
+                self._occupant.away_s += step_s
+                if self.too_far or self._occupant.away_s > min(max(self._occupant.held_s, _HOLD_S), _SETTLED_AFTER_S):
+                    self._occupant, self._former = _Occupant(self.person, face), self._occupant
+        if last is None or self._occupant.fits(face):
+            self._occupant.update(face, step_s)
         # The last crop before a face is lost is often far too small.
         self._size_px = max(face.width_px, (last or face).width_px)
-        self.driver, self.seen_t, self._has_let_go = face, t, False
-        if self._sitter.held_s >= _AVERAGE_OVER_S:
+        self.driver, self.seen_t, self._has_drifted = face, t, False
+        if self._occupant.held_s >= _AVERAGE_OVER_S:
             self._former = None
-        if self._sitter.held_s >= _SETTLED_AFTER_S and not self.too_far:
-            usual = self._sitter.usual
+        if self._occupant.held_s >= _SETTLED_AFTER_S and not self.too_far:
+            usual = self._occupant.usual
             self.place = Place(usual.x / self._width_px, usual.y / self._width_px, usual.width_px / self._width_px)
 
-    def lets_go(self, face: Crop) -> bool:
+    def has_drifted_to_passenger(self, face: Crop) -> bool:
         """Whether the followed face is a passenger's by now. The landmarks slide to a face that passes in front."""
-        if self.too_far or self._sitter.fits(face) or not self._passengers.surely_hold(face):
+        if self.too_far or self._occupant.fits(face) or not self._passengers.surely_hold(face):
             return False
-        self.driver, self._has_let_go = self._sitter.usual, True
+        self.driver, self._has_drifted = self._occupant.usual, True
         return True
 
     def is_blocked(self, t: float) -> bool:
         """Whether the face that was followed a short while ago turned out to be a passenger's."""
-        return self._has_let_go and t - self.seen_t < _SETTLED_AFTER_S
+        return self._has_drifted and t - self.seen_t < _SETTLED_AFTER_S
 
     def choose(self, faces: list[Crop], t: float) -> Crop | None:
         """The driver among the faces found after losing them, or at the start."""
         faces = [face for face in faces if self._in_seat(face)]
-        driver, size_px = self.driver, self._sitter.usual.width_px
+        driver, size_px = self.driver, self._occupant.usual.width_px
         if driver is not None and not self.too_far:
-            if owners := [face for face in faces if self._is_owner(face)]:
-                return max(owners, key=self._claim)
+            if owners := [face for face in faces if self._is_established_driver(face)]:
+                return max(owners, key=self._driver_score)
             faces = [face for face in faces if face.width_px > size_px / 2 and not self._is_passenger(face)]
             if t - self.seen_t < _HOLD_S:
                 faces = [face for face in faces if _may_be(driver, face) or face.width_px > _CLEARLY_LARGER * size_px]
-        return max(faces, key=self._claim, default=None)
+        return max(faces, key=self._driver_score, default=None)
 
     def survey(self, faces: list[Crop], t: float) -> Crop | None:
         """Note who else is there while the driver is tracked. Returns a face that is worth measuring, if any."""
         if (driver := self.driver) is None:
             return None
         others = [face for face in faces if self._in_seat(face) and not same_place(face, driver)]
-        usual = self._sitter.usual
-        if owner := next(filter(self._is_owner, others), None):
+        usual = self._occupant.usual
+        if owner := next(filter(self._is_established_driver, others), None):
             return owner
         if not others and driver.width_px > _CLEARLY_LARGER * usual.width_px:
             self._passengers.lean_to(driver, t, usual.width_px)
         self._passengers.see(others, t, usual.width_px)
-        best = max(others, key=self._claim, default=None)
-        if best is None or self._lead_of(best) < _WORTH_MEASURING:
-            self._rival_wins_t = None
+        best = max(others, key=self._driver_score, default=None)
+        if best is None or self._score_ratio(best) < _WORTH_MEASURING:
+            self._takeover_t = None
             return None
         return best
 
-    def challenge(self, face: Crop | None, t: float) -> bool:
+    def try_takeover(self, face: Crop | None, t: float) -> bool:
         """Whether the face from `survey` takes over, as the landmarks measure it. None if they found no face."""
-        wins_t, self._rival_wins_t = self._rival_wins_t, None
+        takeover_t, self._takeover_t = self._takeover_t, None
         if face is None:
             return False
-        if not self._is_owner(face):
-            if (lead := self._lead_of(face)) <= _LARGER:
+        if not self._is_established_driver(face):
+            if (lead := self._score_ratio(face)) <= _LARGER:
                 return False
-            if wins_t is None:
-                at_once = lead >= _CLEARLY_LARGER or self._sitter.held_s <= _LEANS_FOR_S
+            if takeover_t is None:
+                at_once = lead >= _CLEARLY_LARGER or self._occupant.held_s <= _LEANS_FOR_S
                 may_lean_s = 0.0 if self.too_far else self._passengers.may_lean_s(face, t)
-                wins_t = t + max(may_lean_s, 0.0 if at_once else _LEANS_FOR_S)
-            if t < wins_t:
-                self._rival_wins_t = wins_t
+                takeover_t = t + max(may_lean_s, 0.0 if at_once else _LEANS_FOR_S)
+            if t < takeover_t:
+                self._takeover_t = takeover_t
                 return False
             self._passengers = Passengers()
             self._passengers.see([self.driver] if self.driver else [], t, face.width_px)
-            self._seat_newcomer(face)
+            self._begin_new_driver(face)
         self.follow(face, t)
         return True
 
-    def _seat_newcomer(self, face: Crop) -> None:
+    def _begin_new_driver(self, face: Crop) -> None:
         self._people += 1
-        has_sat = self._sitter.held_s >= _HAS_SAT_AFTER_S and not self.too_far
-        self._sitter, self._former = _Sitter(self._people, face), self._sitter if has_sat else self._former
+        has_sat = self._occupant.held_s >= _HAS_SAT_AFTER_S and not self.too_far
+        self._occupant, self._former = _Occupant(self._people, face), self._occupant if has_sat else self._former
 
-    def _owed(self) -> _Sitter | None:
-        """Who gets the seat back as soon as they show in it, if the followed face may not be theirs."""
-        driver, sitter, former = self.driver, self._sitter, self._former
+    def _previous_driver(self) -> _Occupant | None:
+        """The driver to return to as soon as they reappear, if the followed face may be someone else's."""
+        driver, occupant, former = self.driver, self._occupant, self._former
         if driver is None:
             return None
         if former and self._size_px <= _LARGER * former.usual.width_px:
-            has_sat_back = _SITS_BACK * self._size_px < sitter.usual.width_px
-            if has_sat_back or former.held_s > sitter.held_s:
+            has_sat_back = _SITS_BACK * self._size_px < occupant.usual.width_px
+            if has_sat_back or former.held_s > occupant.held_s:
                 return former
-        if sitter.fits(driver):
+        if occupant.fits(driver):
             return None
         # What passed for a new way of sitting may have been a long lean by someone else, which is now ending.
-        leaned = former and former.person == sitter.person and not self._passengers.surely_hold(former.usual)
-        return former if leaned else sitter
+        leaned = former and former.person == occupant.person and not self._passengers.surely_hold(former.usual)
+        return former if leaned else occupant
 
-    def _is_owner(self, face: Crop) -> bool:
-        owed = self._owed()
-        if owed and self.driver and not same_place(self.driver, owed.usual) and same_place(face, owed.usual):
+    def _is_established_driver(self, face: Crop) -> bool:
+        previous = self._previous_driver()
+        if (
+            previous
+            and self.driver
+            and not same_place(self.driver, previous.usual)
+            and same_place(face, previous.usual)
+        ):
             # The usual size may be that of someone who leaned there. A face behind the seat is smaller still.
-            return face.width_px > _BEHIND_THE_SEAT * owed.usual.width_px
-        return self._sitter.fits(face) or (owed is not None and owed.fits(face))
+            return face.width_px > _BEHIND_THE_SEAT * previous.usual.width_px
+        return self._occupant.fits(face) or (previous is not None and previous.fits(face))
 
-    def _lead_of(self, face: Crop) -> float:
-        return self._claim(face) / self._claim(self._sitter.usual)
+    def _score_ratio(self, face: Crop) -> float:
+        return self._driver_score(face) / self._driver_score(self._occupant.usual)
 
-    def _claim(self, face: Crop) -> float:
+    def _driver_score(self, face: Crop) -> float:
         usual = self.place and Crop(*(share * self._width_px for share in self.place))
         return face.width_px * (_USUAL_PLACE_COUNTS if usual and same_place(face, usual) else 1.0)
 
@@ -220,5 +225,7 @@ class DriverLock:
         return left <= face.x <= right and top <= face.y <= bottom
 
     def _is_passenger(self, face: Crop) -> bool:
-        at_the_wheel = self.driver is not None and same_place(face, self.driver) and not self._sitter.fits(self.driver)
+        at_the_wheel = (
+            self.driver is not None and same_place(face, self.driver) and not self._occupant.fits(self.driver)
+        )
         return self._passengers.surely_hold(face) or (self._passengers.hold(face) and not at_the_wheel)

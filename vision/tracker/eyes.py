@@ -77,7 +77,7 @@ class Eyes:
         in_view = [clear * _ramp(abs(yaw_deg), turn) for clear, turn in zip(self.clear, turns, strict=True)]
         sizes_px = (eye_px * min(cv2.mean(cut)[0] / _WELL_LIT, 1.0) for cut in cuts)
         seen = [each * _ramp(size_px, _EYE_PX) for each, size_px in zip(in_view, sizes_px, strict=True)]
-        # One good eye is enough: an eye of which the network is unsure must not water down the other.
+        # One good eye is enough: an eye of which the network is unsure must not weaken the other's reading.
         a, b = readings
         left, right = seen[0] * (1 + abs(a.shut_log_odds)) + 1e-6, seen[1] * (1 + abs(b.shut_log_odds)) + 1e-6
         share = right / (left + right)

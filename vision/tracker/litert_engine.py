@@ -68,7 +68,7 @@ class LitertEngine:
                 self._lock.follow(crop_around(points), t)
                 better = self._survey(image, t)
                 points = points if better is None else better
-        if points is not None and self._lock.lets_go(crop_around(points)):
+        if points is not None and self._lock.has_drifted_to_passenger(crop_around(points)):
             points = None
         self._tracking = points is not None
         if points is not None:
@@ -91,7 +91,7 @@ class LitertEngine:
         self._detected_t = self._surveyed_t = -math.inf
 
     def _survey(self, image: Image, t: float) -> Points | None:
-        """Now and then, check that the tracked face is still the best claim to be the driver's."""
+        """Now and then, check that the tracked face is still the likeliest to be the driver's."""
         if t - self._surveyed_t < (_DOUBTFUL_SURVEY_GAP_S if self._lock.in_doubt else _SURVEY_GAP_S):
             return None
         self._surveyed_t = t
@@ -101,7 +101,7 @@ class LitertEngine:
         if rival is None:
             return None
         points = self._settle(image, rival, t)
-        return points if self._lock.challenge(None if points is None else crop_around(points), t) else None
+        return points if self._lock.try_takeover(None if points is None else crop_around(points), t) else None
 
     def _search(self, image: Image, t: float) -> Points | None:
         self._detected_t = t

@@ -11,13 +11,13 @@ from vision.frames import Image
 from vision.tracker.crops import Crop, Points
 from vision.tracker.driver_lock import DriverLock
 from vision.tracker.engine import crop_around
-from vision.tracker.model import MODEL_PATH, native_chatter_hidden
+from vision.tracker.model import MODEL_PATH, native_logs_hidden
 
 
 class MediapipeEngine:
     def __init__(self, lock: DriverLock) -> None:
         try:
-            with native_chatter_hidden():
+            with native_logs_hidden():
                 import mediapipe
 
                 tasks = mediapipe.tasks

@@ -16,8 +16,8 @@ MODEL_PATH = Path(__file__).parents[1] / "models" / "face_landmarker.task"
 
 
 @contextlib.contextmanager
-def native_chatter_hidden() -> Iterator[None]:
-    """Native libraries announce themselves straight to standard error, where only faults belong."""
+def native_logs_hidden() -> Iterator[None]:
+    """Native libraries log straight to standard error, where only faults belong."""
     saved = os.dup(2)
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 2)
@@ -48,7 +48,7 @@ class Network:
             from ai_edge_litert.interpreter import Interpreter
 
         content = _content(source)
-        with native_chatter_hidden():
+        with native_logs_hidden():
             self._interpreter = Interpreter(model_content=content, num_threads=1)
             self._interpreter.allocate_tensors()
         self._inputs = [self._interpreter.tensor(detail["index"]) for detail in self._interpreter.get_input_details()]

@@ -1,4 +1,8 @@
-"""Whether the camera has moved, from the cab behind the driver. Its coarse outlines are kept in memory alone."""
+"""Whether the camera has moved, from the cab behind the driver. Its coarse outlines are kept in memory alone.
+
+The wait of 12 s lets a driver who has fallen onto it hear the alarm first. Then `camera_fault` replaces that alarm, but
+only if the eyes were open when the picture moved and were not seen again.
+"""
 
 import math
 

@@ -21,7 +21,7 @@ from vision.tracker.scene import Scene
 from vision.tracker.schedule import Schedule
 from vision.tracker.smile import SmileReader
 from vision.tracker.visibility import Visibility, why_no_face
-from vision.video import tame_opencv
+from vision.video import configure_opencv
 
 _SMILE_LASTS_S = 0.25
 _NARROW_EAR = 0.18
@@ -38,7 +38,7 @@ def _coloured(image: Image, in_colour: Callable[[], Image | None] | None) -> Ima
 
 class Tracker:
     def __init__(self, settings: VisionSettings) -> None:
-        tame_opencv()
+        configure_opencv()
         self.points: Points | None = None  # from the latest run of the landmark network
         self.was_unlit = False  # the latest frame came between two flashes of infrared, and was not read
         self._lock = DriverLock(settings.seat)

@@ -1,4 +1,7 @@
-"""Whether the eyes can be seen at all. The model never says no: behind dark lenses it invents eyes."""
+"""Whether the eyes can be seen at all. The model always places eyes, even behind dark lenses.
+
+A stricter limit on dimness loses about one simulated closure for each false alarm that it saves.
+"""
 
 import math
 

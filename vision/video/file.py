@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vision.errors import VisionError
 from vision.frames import Frame
-from vision.video.opencv import tame_opencv
+from vision.video.opencv import configure_opencv
 from vision.video.truncation import lacks_its_end
 
 log = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ class VideoFile:
         # Imported here, so that a camera's monitor does not hold a second FFmpeg in memory.
         from vision.video.stream import Stream
 
-        tame_opencv()
+        configure_opencv()
         self._path, self._stream = path, Stream(path, stream)
         self.streams = self._stream.streams
         if not 1 <= stream <= self.streams:

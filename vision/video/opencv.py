@@ -5,15 +5,15 @@ import os
 import cv2
 
 
-def tame_opencv() -> None:
-    """No thread pool, whose spinning costs more than it saves on pictures this small, and no chatter."""
+def configure_opencv() -> None:
+    """No thread pool, whose spinning costs more than it saves on pictures this small, and no log output."""
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     cv2.setNumThreads(0)
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
 
 
 def open_ffmpeg(address: str, *parameters: int) -> cv2.VideoCapture:
-    tame_opencv()
+    configure_opencv()
     if not _is_utf8(address):
         return cv2.VideoCapture()
     # Decoding threads would each hold a frame back.

@@ -4,14 +4,14 @@ import threading
 import time
 from collections.abc import Iterable
 
-from vision.frames import Frame, Newest
+from vision.frames import Frame, FrameQueue
 
 
 class Playback:
-    """Hands on each frame when its time has come, as a camera would."""
+    """Queues each frame when its time has come, as a camera would."""
 
     def __init__(self, frames: Iterable[Frame]) -> None:
-        self.newest = Newest()
+        self.newest = FrameQueue()
         self._frames = frames
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None

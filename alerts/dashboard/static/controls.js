@@ -58,7 +58,7 @@ export async function loadDrivers() {
 function label(action, name, note, pressed) {
   each(`[data-do="${action}"]`, (button) => {
     for (const [tag, text] of [["b", name], ["small", note]]) {
-      // A text that is written anew under a finger would lose the tap.
+      // A text that is written again under a finger would lose the tap.
       if (text !== null && button.querySelector(tag).textContent !== text) button.querySelector(tag).textContent = text;
     }
     button.ariaPressed = pressed === null ? null : String(pressed);

@@ -21,8 +21,8 @@ from alerts.fleet.store import migration, schema
 _BUSY_S = 10.0
 # The first half of each advisory lock's key.
 _TURN, _SLOTS = 0x6C696477, 0x6C696478
-# So that a server which has gone without a word is noticed. A URL's own values stand.
-_PATIENCE = {"connect_timeout": "5", "keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
+# So that a server which has vanished is noticed. Values in the URL take precedence.
+_TIMEOUTS = {"connect_timeout": "5", "keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
 
 Row = dict[str, Any]
 
@@ -43,7 +43,7 @@ def _url_of(where: str) -> URL:
         return _url_of(str(url.database))
     if url.get_backend_name() not in ("postgresql", "postgres") or "@" in (url.host or ""):
         raise StoreError(f"the database's URL is not one of SQLite or PostgreSQL; {cure}")
-    return url.set(drivername="postgresql+psycopg", query=_PATIENCE | dict(url.query) | {"client_encoding": "utf8"})
+    return url.set(drivername="postgresql+psycopg", query=_TIMEOUTS | dict(url.query) | {"client_encoding": "utf8"})
 
 
 def _set_up_sqlite(link: sqlite3.Connection, _: object) -> None:
@@ -54,7 +54,7 @@ def _set_up_sqlite(link: sqlite3.Connection, _: object) -> None:
 
 
 class Database:
-    """`where` is a path or a URL. Every trouble is a StoreError. Any thread may use it."""
+    """`where` is a path or a URL. Every error is a StoreError. Any thread may use it."""
 
     def __init__(self, where: str, create: bool = True) -> None:
         url = _url_of(where)

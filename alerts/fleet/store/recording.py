@@ -1,4 +1,4 @@
-"""Storing a batch of what the vehicles have sent, wholly or not at all. To store it again changes nothing."""
+"""Storing a batch of what the vehicles have sent, in one transaction. Storing it again changes nothing."""
 
 from collections import defaultdict
 from collections.abc import Sequence

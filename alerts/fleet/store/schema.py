@@ -68,7 +68,7 @@ feedback = _of_messages(
 )
 
 # Derived from the three above and from statuses. `gravity` is the place in LEVELS, or -1 while only feedback has come.
-# `kind` is the gravest alert's, and `speed_kmh` the highest. `family` is `eyes` for closure and `distraction` alerts,
+# `kind` is the worst alert's, and `speed_kmh` the highest. `family` is `eyes` for closure and `distraction` alerts,
 # and otherwise the kind. `drive` is -1 if unknown. `drive_began` is a Unix time by the vehicle's clock, or 0.
 # `critical_t` is when its latest critical alert was raised, or -1. `is_open` means that it awaits an acknowledgement,
 # `wrong` that the driver called it so, `lost` that the vehicle fell silent during it, and `told` that it has a notice.

@@ -7,7 +7,7 @@ from typing import Any
 from alerts.closures import CLOSURE_KINDS
 from alerts.incidents import AlertSpan, Incident
 
-# Drives are numbered anew in a vehicle whose store is replaced. Their starts tell them apart.
+# Drives are numbered again in a vehicle whose store is replaced. Their starts tell them apart.
 SAME_START_S = 120.0
 # An alert that claims to have lasted longer has a wrong `since`.
 _LONGEST_ALERT_S = 30 * 86_400.0

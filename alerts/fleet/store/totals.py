@@ -1,6 +1,6 @@
 """Sums for each day, vehicle and driver, so that a summary need not read every interval.
 
-Whatever changes intervals or incidents marks their days in the same transaction, and those are then added up anew.
+Whatever changes intervals or incidents marks their days in the same transaction, and those are then added up again.
 """
 
 from collections import defaultdict

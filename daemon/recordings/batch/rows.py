@@ -8,7 +8,7 @@ from typing import Any
 
 from alerts.messages import Message
 from alerts.report.drive import Drive
-from alerts.report.incidents import incidents_of
+from alerts.report.events import events_of
 from daemon.config import Config
 from daemon.drive_figures import DriveFigures, IncidentCounts, counts_of, figures_of
 from daemon.errors import UserError
@@ -88,7 +88,7 @@ def batch_figures(replay: Replay) -> Row:
     seen, riskiest = counts["open"] + counts["closed"], drive.riskiest
     alerts = Counter(episode.kind for episode in drive.episodes)
     return (
-        figures_of(drive, incidents_of(drive))._asdict()
+        figures_of(drive, events_of(drive))._asdict()
         | counts_of(drive)._asdict()
         | {
             "eyes_seen": round(seen / max(seen + counts["unknown"], 1), 3),

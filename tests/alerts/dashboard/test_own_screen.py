@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 from aiohttp import HttpVersion10, HttpVersion11
 
-from alerts.dashboard.own_screen import is_own_screen
+from alerts._site.own_screen import is_own_screen
 
 
 def request(ends, version=HttpVersion11):

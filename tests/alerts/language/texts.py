@@ -8,7 +8,7 @@ ROOT = Path(__file__).parents[3]
 SPOKEN = ["alerts/rules.py", "alerts/distraction.py", "alerts/policy.py", "vision/camera/health.py"]
 SPOKEN += ["alerts/buzzer/sounds.py", "forecast/outlook.py", "forecast/verdict.py", "forecast/headway.py"]
 SHOWN = [f"alerts/dashboard/{name}.py" for name in ("view", "check", "setup", "controls")]
-SHOWN += ["daemon/doctor/face.py", "daemon/doctor/upright.py"]
+SHOWN += ["daemon/aiming/limits.py", "daemon/aiming/upright.py"]
 
 
 def _strings(node):

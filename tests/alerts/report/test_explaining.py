@@ -5,7 +5,7 @@ import re
 import pytest
 
 from alerts.report.drive import Drive
-from alerts.report.incidents import incidents_of
+from alerts.report.events import events_of
 from alerts.report.page import render
 from tests.alerts.report.story import alert, episode, seen, write_trace
 from tests.daemon.store.drives import message
@@ -29,11 +29,11 @@ def test_a_report_of_a_file_draws_each_alert(tmp_path):
 
 def test_a_look_away_has_its_own_direction_and_length():
     raised, cleared = look(13, 15.5, look="down", away_s=3.0)
-    (whole,) = incidents_of(Drive.of([raised, cleared | {"away_s": 4.5}]))
+    (whole,) = events_of(Drive.of([raised, cleared | {"away_s": 4.5}]))
     assert (whole.text, whole.start, whole.lasted) == ("Down", 10, "4.5 s")
-    (cut_off,) = incidents_of(Drive.of([raised | {"look": "side"}], 13.3))
+    (cut_off,) = events_of(Drive.of([raised | {"look": "side"}], 13.3))
     assert (cut_off.text, cut_off.lasted) == ("To the side", "at least 3 s")
-    (older,) = incidents_of(Drive.of(look(13, 15, look="up")))
+    (older,) = events_of(Drive.of(look(13, 15, look="up")))
     assert (older.text, older.lasted) == ("Up", "about 4 s")
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from alerts.report import charts
 from alerts.report.drive import Drive
-from alerts.report.incidents import incidents_of, spells_of
+from alerts.report.events import events_of, spells_of
 from alerts.report.page import render
 from alerts.report.verdict import verdict_on
 from daemon.config import Config
@@ -16,12 +16,12 @@ MICROSLEEP = "microsleep", "warning", "Open your eyes!"
 
 
 def told(messages, duration_s=0):
-    incidents = incidents_of(Drive.of(messages, duration_s))
+    incidents = events_of(Drive.of(messages, duration_s))
     return [(each.name, each.level, each.lasted) for each in incidents if each.name != "Drowsy"]
 
 
 def verdict(drive):
-    return verdict_on(drive, incidents_of(drive))
+    return verdict_on(drive, events_of(drive))
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,7 @@ def test_a_look_away_that_ends_in_a_closure_is_one_of_each():
 
 def test_repeats_within_five_minutes_are_one_spell():
     messages = [message("closure", t + 2, start=t, duration=2) for t in (0, 200, 500, 803)]
-    assert [len(spell.incidents) for spell in spells_of(incidents_of(Drive.of(messages)))] == [3, 1]
+    assert [len(spell.incidents) for spell in spells_of(events_of(Drive.of(messages)))] == [3, 1]
 
 
 def test_a_quiet_drive_is_called_so_only_if_it_was_watched():

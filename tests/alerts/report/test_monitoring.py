@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from alerts.report import charts
 from alerts.report.drive import Drive
-from alerts.report.incidents import SHUT, incidents_of, spells_of
+from alerts.report.events import SHUT, events_of, spells_of
 from alerts.report.monitoring import BLINDNESS, stretches_of
 from alerts.report.page import render
 from alerts.report.verdict import verdict_on
@@ -28,14 +28,14 @@ def samples(unseen):
 
 def test_an_alarm_that_goes_on_while_the_head_is_down_is_in_no_stretch_that_is_not_monitored():
     drive = Drive.of([*samples([(10, 30)]), *episode(14, 25, "unresponsive")], 60)
-    gaps = [each[:2] for each in stretches_of(drive, incidents_of(drive)) if each.share == 0]
+    gaps = [each[:2] for each in stretches_of(drive, events_of(drive)) if each.share == 0]
     assert [edge for gap in gaps for edge in gap] == pytest.approx([10, 14, 25, 30], abs=0.11)
     assert drive.unmonitored_s == pytest.approx(9, abs=0.21)
 
 
 def test_a_camera_fault_has_one_length_and_is_drawn_where_it_was():
     drive = Drive.of([*episode(100, 147, *FAULT), seen(300, coverage=250 / 300)], 300)
-    stretches = stretches_of(drive, incidents_of(drive))
+    stretches = stretches_of(drive, events_of(drive))
     assert [each[:2] for each in stretches if each.share == 0] == [(100, 147)]
     assert drive.unmonitored_s == pytest.approx(50)
     assert render(drive, "", [], "km/h").decode().count("47 s") == 1
@@ -52,7 +52,7 @@ def test_all_parts_add_up(alerts, coverages):
         ends[kind] = start + length_s
         messages += [each for each in episode(start, ends[kind], *kind) if each["t"] <= LENGTH_S]
     drive = Drive.of(sorted(messages, key=lambda each: each["t"]), LENGTH_S)
-    incidents = incidents_of(drive)
+    incidents = events_of(drive)
     stretches = stretches_of(drive, incidents)
 
     assert [each.start for each in stretches] + [LENGTH_S] == [0] + [each.end for each in stretches]

@@ -11,8 +11,8 @@ from alerts.dashboard.check import Check
 from alerts.dashboard.records import Aim
 from alerts.dashboard.setup import setup_view
 from alerts.language import ENGLISH
+from daemon.aiming.monitoring import Aiming
 from daemon.config import Config
-from daemon.doctor.aiming import Aiming
 from tests.alerts.report.story import alert, status, vehicle
 from vision.drawing import draw_driver
 from vision.driver import Driver, DriverState

@@ -9,7 +9,7 @@ import pytest
 from alerts.buzzer.settings import BuzzerSettings
 from daemon.config import Config
 from daemon.doctor import board, services, speed, view
-from daemon.doctor.looking import Look, look_at
+from daemon.doctor.looking import CameraSample, look_at
 from daemon.notify import SOUNDS_ON
 from daemon.store.settings import StorageSettings
 from vision.drawing import draw_driver
@@ -53,19 +53,19 @@ def test_a_camera_on_the_passenger_side_is_too_far_round(data):
 @pytest.mark.parametrize(("frame_s", "verdicts"), [(0.03, "ok ok"), (0.08, "warn warn"), (0.2, "warn FAIL")])
 def test_only_the_real_source_can_fail_a_slow_board(monkeypatch, frame_s, verdicts):
     monkeypatch.setattr(speed, "inference_s", lambda _: frame_s)
-    findings = speed.check_speed(VisionSettings(), Look(pictures=10, cpu_s=10 * frame_s, sights=[None]))
+    findings = speed.check_speed(VisionSettings(), CameraSample(pictures=10, cpu_s=10 * frame_s, sights=[None]))
     assert [one.verdict for one in findings] == verdicts.split()
 
 
 def test_a_monitor_without_its_camera_fails():
-    heard = services.Heard({"alerts": [{"kind": "camera_fault"}], "fps": 0.0}, 0.0)
+    heard = services.MonitorReport({"alerts": [{"kind": "camera_fault"}], "fps": 0.0}, 0.0)
     (finding,) = view.check_monitor("987", heard)
     assert (finding.verdict, finding.text) == ("FAIL", "no picture from /dev/video987 (not there)")
 
 
 def test_a_camera_that_has_moved_is_not_said_to_give_no_picture():
     status = {"alerts": [{"kind": "camera_fault", "text": "The camera has moved. Check its mount"}], "fps": 30.0}
-    moved, rate, *_ = view.check_monitor("987", services.Heard(status, 0.0))
+    moved, rate, *_ = view.check_monitor("987", services.MonitorReport(status, 0.0))
     assert (moved.verdict, "has moved" in moved.text, rate.verdict) == ("warn", True, "ok")
 
 
@@ -145,7 +145,7 @@ def test_a_service_that_holds_another_output_than_the_configs_is_not_ok(device, 
     ("status", "verdict"), [({"build": "checkout"}, "ok"), ({"build": "20300101-0123abc"}, "warn"), ({}, "warn")]
 )
 def test_a_monitor_of_another_build_is_pointed_out(status, verdict):
-    finding = services.check_build(services.Heard({"simulated": False, **status}, 1.0))
+    finding = services.check_build(services.MonitorReport({"simulated": False, **status}, 1.0))
     assert (finding.verdict, status.get("build", "an earlier build") in finding.text) == (verdict, True)
 
 

@@ -2,10 +2,10 @@ import itertools
 
 import pytest
 
+from daemon.aiming.upright import Upright
 from daemon.config import Config
 from daemon.doctor import view
 from daemon.doctor.looking import look_at
-from daemon.doctor.upright import Upright
 from vision.drawing import draw_driver
 from vision.frames import Frame
 from vision.settings import CameraSettings

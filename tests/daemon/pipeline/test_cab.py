@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from alerts.report import drive as report
-from alerts.report.incidents import incidents_of
+from alerts.report.events import events_of
 from tests.vision.driver.drives import CLOSURES, Car, Drive
 
 
@@ -115,7 +115,7 @@ def checked(shut_s, kmh=None, wait_s=1.0):
 
 
 def incidents(drive):
-    return incidents_of(report.Drive.of(drive.messages))
+    return events_of(report.Drive.of(drive.messages))
 
 
 def test_the_check_sounds_as_a_real_alarm_does_and_counts_nowhere():

@@ -9,7 +9,7 @@ from alerts.dashboard.history import History
 from daemon.errors import UserError
 from daemon.store import cab, database
 from daemon.store.eraser import erase_driver
-from daemon.store.past import Past, Stint
+from daemon.store.past import DriverHistory, Stint
 from daemon.store.reader import StoreReader
 from daemon.store.recorder import Recorder
 from daemon.store.settings import StorageSettings
@@ -37,7 +37,7 @@ def test_each_keeps_their_own_calibration_history_and_time_at_the_wheel(tmp_path
         recording.save_calibration({"open_ear": 0.3})
         recording.save_stint(stint := Stint(4000.0, "boot", 1.0, None))
         choose(recording, "Bo")
-        assert (recording.driver, recording.past) == ("Bo", Past())
+        assert (recording.driver, recording.past) == ("Bo", DriverHistory())
         recording.record(alert(5.0))
         choose(recording, "Ann")
         past = recording.past
@@ -56,7 +56,7 @@ def test_what_waits_for_the_disk_stays_with_its_driver(tmp_path, monkeypatch):
         monkeypatch.setattr(DriveWriter, "write", lambda *args: answers.wait() and write(*args))
         for t, name in enumerate(["Bo", "Cy", "Di"]):
             recording.record(alert(t))
-            recording.begin_drive(name, Past())
+            recording.begin_drive(name, DriverHistory())
         assert recording.drive is None
         answers.set()
     assert [(each.driver, each.message["t"]) for each in StoreReader(tmp_path).after(0, 9)] == [

@@ -73,7 +73,7 @@ def test_each_driver_resumes_from_their_own_past(tmp_path):
     assert ann.drives[1] == [Interval(0.0, 300.0, 82, 40, 0, None, 0.01, 1, 0.9)]
     assert ann.calibration == {"open": 0.3}
     assert ann.headway_days == [(DAY.replace(year=2029), 3.0, 60), (DAY, 2.0, 120)]
-    assert drive(tmp_path, [], "Bo").past == past.Past()
+    assert drive(tmp_path, [], "Bo").past == past.DriverHistory()
 
 
 def test_the_past_is_bounded_to_the_newest(tmp_path):

@@ -51,21 +51,21 @@ def hung_camera(hangs):
 
 def test_a_read_that_never_returns_is_left_behind():
     with hung_camera(1) as camera:
-        camera.tend(time.monotonic() + 7, at_fault=True)
+        camera.restart_if_stuck(time.monotonic() + 7, at_fault=True)
         assert camera.newest.take(60) is not None
 
 
 def test_a_driver_that_stays_stuck_for_a_minute_ends_the_process_with_the_reason():
     with hung_camera(math.inf) as camera:
-        camera.tend(time.monotonic() + 30, at_fault=True)
+        camera.restart_if_stuck(time.monotonic() + 30, at_fault=True)
         with pytest.raises(VisionError, match="stopped answering"):
-            camera.tend(time.monotonic() + 61, at_fault=True)
+            camera.restart_if_stuck(time.monotonic() + 61, at_fault=True)
 
 
 def test_a_call_left_behind_long_ago_does_not_make_a_later_fault_fatal():
     with hung_camera(1) as camera:
-        camera.tend(time.monotonic() + 3600, at_fault=False)
-        camera.tend(time.monotonic() + 3602, at_fault=True)
+        camera.restart_if_stuck(time.monotonic() + 3600, at_fault=False)
+        camera.restart_if_stuck(time.monotonic() + 3602, at_fault=True)
         assert camera.newest.take(60) is not None
 
 

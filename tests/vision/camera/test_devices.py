@@ -49,8 +49,8 @@ def test_a_ribbon_camera_is_found_and_comes_after_those_on_usb(board, name, form
     assert devices.candidates("auto", None, board.sysfs) == [source]
     board.plug(8, "Webcam", "usb1/1-1")
     assert devices.candidates("auto", None, board.sysfs) == ["/dev/video8", source]
-    known = devices.get_to_know("/dev/video8", board.sysfs)
-    assert devices.candidates("auto", devices.get_to_know(source, board.sysfs), board.sysfs) == [source]
+    known = devices.identify("/dev/video8", board.sysfs)
+    assert devices.candidates("auto", devices.identify(source, board.sysfs), board.sysfs) == [source]
     board.unplug(8)
     assert devices.candidates("auto", known, board.sysfs) == []
 
@@ -78,7 +78,7 @@ def test_each_picture_node_is_listed_and_the_infrared_one_can_be_asked_for(board
 @pytest.mark.parametrize("port", ["1-1", "1-2"])
 def test_the_colour_node_never_stands_in_for_the_infrared_one(board, port, one_interface, formats):
     plug_twin(board, 0, "1-1", one_interface, formats=formats)
-    known = devices.get_to_know("/dev/video2", board.sysfs)
+    known = devices.identify("/dev/video2", board.sysfs)
     board.unplug(0, 1, 2, 3)
     plug_twin(board, 2, port, one_interface, formats=formats)
     assert devices.candidates("2", known, board.sysfs) == ["/dev/video4"]
@@ -104,7 +104,7 @@ def test_a_camera_is_forbidden_to_slow_down_in_the_dark(board):
 @pytest.mark.parametrize("source", ["auto", "0", "/dev/video0"])
 def test_a_camera_is_found_again_under_another_number_and_port(board, source):
     board.plug(0, "Webcam", "usb1/1-1")
-    known = devices.get_to_know("/dev/video0", board.sysfs)
+    known = devices.identify("/dev/video0", board.sysfs)
     board.unplug(0)
     board.plug(2, "Webcam", "usb1/1-2")
     assert devices.candidates(source, known, board.sysfs)[0] == "/dev/video2"
@@ -115,7 +115,7 @@ def test_a_camera_is_found_again_under_another_number_and_port(board, source):
 def test_the_camera_that_faces_the_road_never_stands_in(board, source, other_model):
     board.plug(0, "Webcam", "usb1/1-1")
     board.plug(2, other_model, "usb1/1-2")
-    known = devices.get_to_know("/dev/video0", board.sysfs)
+    known = devices.identify("/dev/video0", board.sysfs)
     board.unplug(0)
     assert "/dev/video2" not in devices.candidates(source, known, board.sysfs)
     board.unplug(2)
@@ -126,7 +126,7 @@ def test_the_camera_that_faces_the_road_never_stands_in(board, source, other_mod
 
 def test_a_camera_that_vanishes_while_it_is_listed_is_no_error(board, monkeypatch):
     board.plug(0, "Webcam", "usb1/1-1")
-    known, read_link = devices.get_to_know("/dev/video0", board.sysfs), os.readlink
+    known, read_link = devices.identify("/dev/video0", board.sysfs), os.readlink
 
     def unplug_first(path):
         if path == str(board.sysfs / "video0"):
@@ -140,7 +140,7 @@ def test_a_camera_that_vanishes_while_it_is_listed_is_no_error(board, monkeypatc
 
 def test_a_replacement_of_another_model_is_taken_up(board):
     board.plug(0, "Webcam", "usb1/1-1")
-    known = devices.get_to_know("/dev/video0", board.sysfs)
+    known = devices.identify("/dev/video0", board.sysfs)
     board.unplug(0)
     board.plug(1, "Infrared", "usb1/1-1")
     assert devices.candidates("auto", known, board.sysfs) == ["/dev/video1"]

@@ -92,7 +92,7 @@ def lock_with_a_driver_who_came_second(passenger_px):
     lock.begin(640, 480)
     for t in (0, 2):
         lock.follow(passenger, t)
-    assert lock.challenge(lock.survey([passenger, driver], 2), 2)
+    assert lock.try_takeover(lock.survey([passenger, driver], 2), 2)
     for t in range(3, 30):
         lock.follow(driver, t)
         lock.survey([passenger, driver, Crop(560, 400, 170)], t)
@@ -108,7 +108,10 @@ def test_one_poor_crop_of_a_slumping_driver_does_not_give_the_seat_to_a_passenge
 
 def test_a_driver_who_slumps_towards_something_that_passes_for_a_face_is_still_followed():
     lock, passenger = lock_with_a_driver_who_came_second(150)
-    assert (lock.lets_go(Crop(520, 320, 200)), lock.lets_go(passenger)) == (False, True)
+    assert (lock.has_drifted_to_passenger(Crop(520, 320, 200)), lock.has_drifted_to_passenger(passenger)) == (
+        False,
+        True,
+    )
 
 
 def slipping(slip, over_s=1, shut_t=99, back_t=99):

@@ -9,7 +9,7 @@ from alerts import controls
 from alerts.control_socket import ControlSocket
 from alerts.controls import Outcome, Request
 from daemon.pipeline import Pipeline
-from daemon.store.past import Past
+from daemon.store.past import DriverHistory
 from daemon.store.recorder import Recorder
 
 log = logging.getLogger(__name__)
@@ -21,12 +21,12 @@ _CHOICE_LAPSES_S = 10.0
 
 class _Choice(NamedTuple):
     driver: str | None
-    past: "Future[Past]"
+    past: "Future[DriverHistory]"
     t: float
     replaces: str | None
 
 
-class Controlling:
+class ControlHandler:
     def __init__(self, recorder: Recorder) -> None:
         self._recorder, self._volume = recorder, recorder.volume
         self._choice: _Choice | None = None
@@ -40,7 +40,7 @@ class Controlling:
         pipeline.cab.address = self._socket.address if self._socket else None
         pipeline.cab.set_volume(self._volume)
 
-    def step(self, pipeline: Pipeline, t: float) -> tuple[str | None, Past, str | None] | None:
+    def step(self, pipeline: Pipeline, t: float) -> tuple[str | None, DriverHistory, str | None] | None:
         """Gives a driver who has been chosen, their past and any name that is replaced, once a drive may begin."""
         if self._socket:
             self._socket.answer(partial(self._obey, pipeline, t))
@@ -52,7 +52,7 @@ class Controlling:
             self._choice = choice if t - choice.t < _CHOICE_LAPSES_S else None
             return None
         self._choice = None
-        return choice.driver, choice.past.result() if choice.past.done() else Past(), choice.replaces
+        return choice.driver, choice.past.result() if choice.past.done() else DriverHistory(), choice.replaces
 
     def close(self) -> None:
         if self._socket:

@@ -16,23 +16,25 @@ FACE_OUTLINE = [10, 297, 284, 389, 454, 361, 397, 378, 152, 149, 172, 132, 234, 
 EYE_OUTLINES = [[33, 160, 158, 133, 153, 144], [362, 385, 387, 263, 373, 380]]
 
 
-class Sight(NamedTuple):
+class FaceMeasurement(NamedTuple):
     """One frame with a face in it."""
 
     seen: Observation
     span_px: float  # between the outer corners of the eyes
     brightness: float  # around the eyes, 0 to 255
-    burnt_out: float  # the share of pixels there that are pure white
+    overexposed: float  # the share of pixels there that are pure white
     room: float = 1.0  # from the face to the picture's nearest edge, in spans; negative if it is cut off
 
 
-def sight_of(seen: Observation, points: Points, image: Image) -> Sight:
+def measure_face(seen: Observation, points: Points, image: Image) -> FaceMeasurement:
     left, top, right, bottom = eye_box(points, image)
     box = image[top:bottom, left:right]
     eyes = box if box.ndim == 2 else cv2.cvtColor(box, cv2.COLOR_BGR2GRAY)
     outline, span_px = points[FACE_OUTLINE, :2], span_of(points)
     room_px = float(min(outline.min(), (image.shape[1::-1] - outline).min()))
-    return Sight(seen, span_px, float(eyes.mean()), float((eyes >= _BURNT_OUT_FROM).mean()), room_px / max(span_px, 1))
+    return FaceMeasurement(
+        seen, span_px, float(eyes.mean()), float((eyes >= _BURNT_OUT_FROM).mean()), room_px / max(span_px, 1)
+    )
 
 
 def eye_box(points: Points, image: Image) -> tuple[int, int, int, int]:

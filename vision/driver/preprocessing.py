@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from vision.driver.blinking import Blinking
+from vision.driver.blinking import BlinkDetector
 from vision.driver.calibration import SHUT_BELOW, Calibration, Opening
-from vision.driver.cues import CueReader, Cues
 from vision.driver.dips import Dip
+from vision.driver.features import FeatureReader, Features
 from vision.driver.head import Head
 from vision.observation import Observation
 
@@ -14,26 +14,26 @@ _LONGEST_STEP_S, _SETTLES_IN_S = 0.5, 1.0
 _STARES_AFTER_S = 30.0  # with no blink
 
 
-class Sensed(NamedTuple):
+class Preprocessed(NamedTuple):
     steps_s: tuple[float, float]  # how far the filter is to move on: for the lids, and for the rest
-    cues: Cues
+    features: Features
     opening: Opening | None  # None while the eyes are hidden or covered
     blink: Dip | None
 
 
-class Senses:
-    def __init__(self, calibration: Calibration, blinking: Blinking | None = None) -> None:
+class Preprocessor:
+    def __init__(self, calibration: Calibration, blinking: BlinkDetector | None = None) -> None:
         self.calibration, self.head = calibration, Head(calibration.road)
         self.unblinking_s = 0.0  # of seen eyes
-        self._blinking, self._cues = blinking or Blinking(), CueReader()
-        self.dips = self._blinking.dips
+        self._blink_detector, self._features = blinking or BlinkDetector(), FeatureReader()
+        self.dips = self._blink_detector.dips
         self._t = self._present_t = self._eyes_t = -float("inf")
 
     def stall(self) -> None:
         """The filter waits until something is seen again."""
         self._present_t = self._eyes_t = -float("inf")
 
-    def update(self, seen: Observation, at_speed: bool = True) -> Sensed:
+    def update(self, seen: Observation, at_speed: bool = True) -> Preprocessed:
         t, ear, face = seen[:3]
         step_s, self._t = min(max(t - self._t, 0.0), _LONGEST_STEP_S), t
         self._present_t = self._present_t if ear is None and face is None else t
@@ -47,12 +47,12 @@ class Senses:
             self.dips.forget()
         else:
             opening, self._eyes_t = calibration.opening(ear, lids), t
-            blink = self._blinking.update(t, ear, lids, opening, calibration)
+            blink = self._blink_detector.update(t, ear, lids, opening, calibration)
             self.unblinking_s = 0.0 if blink else self.unblinking_s + step_s
             if not self.head.turned_away:
                 calibration.see(t, ear, lids, opening)
         if face is not None and (opening is None or opening.openness > 2 * SHUT_BELOW):
             calibration.road.learn(t, self.head.aim, at_speed, blinks=self.unblinking_s < _STARES_AFTER_S)
-        cues = self._cues.read(seen, calibration, self.head, self.unblinking_s)
+        features = self._features.read(seen, calibration, self.head, self.unblinking_s)
         steps_s = step_s * (t - self._eyes_t <= _SETTLES_IN_S), step_s * (t - self._present_t <= _SETTLES_IN_S)
-        return Sensed(steps_s, cues, opening, blink)
+        return Preprocessed(steps_s, features, opening, blink)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from statistics import median
 
 from alerts.phrases import phrase
-from daemon.doctor.findings import Finding
-from daemon.doctor.sights import Sight
+from daemon.aiming.face import FaceMeasurement
+from daemon.findings import Finding
 from vision.frames import Image
 from vision.observation import Face
 
@@ -16,7 +16,7 @@ GOOD_SHARE = 0.9
 # Twice what sharp footage needs, as a moving vehicle blurs it.
 _GOOD_SPAN_PX, _LEAST_SPAN_PX = 60, 30
 _GOOD_BRIGHTNESS = 40
-_MOST_BURNT_OUT = 0.2
+_MOST_OVEREXPOSED = 0.2
 _MOST_ANGLE_DEG = 30
 # In spans of the eyes, about 2 cm. A driver shifts in the seat by more than that.
 _LEAST_ROOM = 0.25
@@ -64,9 +64,9 @@ def check_rate(topic: str, fps: float, text: str, cure: str) -> Finding:
     return Finding("warn" if round(fps) >= LEAST_FPS else "FAIL", topic, text, cure, "Too few frames a second", brief)
 
 
-def check_sights(sights: list[Sight], pictures: int, image: Image) -> Iterator[Finding]:
-    """`sights` are those of so many `pictures` that had a face. `image` is one of the pictures."""
-    if not sights:
+def check_faces(measurements: list[FaceMeasurement], pictures: int, image: Image) -> Iterator[Finding]:
+    """`measurements` are those of so many `pictures` that had a face. `image` is one of the pictures."""
+    if not measurements:
         if image[::8, ::8].mean() < _GOOD_BRIGHTNESS:
             cure = f"uncover the lens; {_MORE_LIGHT}"
             yield Finding("FAIL", "face", "none is found, and the picture is dark", cure, _TOO_DARK, _NO_FACE)
@@ -74,16 +74,16 @@ def check_sights(sights: list[Sight], pictures: int, image: Image) -> Iterator[F
             cure = f"{AIM}; check camera.rotate_deg and vision.seat"
             yield Finding("FAIL", "face", "none is found", cure, _POINT, _NO_FACE)
         return
-    yield from (_check_place(sights, pictures), _check_size(sights), _check_light(sights))
+    yield from (_check_place(measurements, pictures), _check_size(measurements), _check_light(measurements))
     # A face that is too far away has no pose.
-    if faces := [sight.seen.face for sight in sights if sight.seen.face]:
+    if faces := [measurement.seen.face for measurement in measurements if measurement.seen.face]:
         yield _check_angle(faces)
 
 
-def _check_place(sights: list[Sight], pictures: int) -> Finding:
-    share = len(sights) / pictures
+def _check_place(measurements: list[FaceMeasurement], pictures: int) -> Finding:
+    share = len(measurements) / pictures
     text = f"found in {share:.0%} of frames"
-    room = median(sight.room for sight in sights)
+    room = median(measurement.room for measurement in measurements)
     if room < 0:
         return Finding("warn", "face", f"{text}, but cut off by the picture's edge", AIM, _POINT, "The face is cut off")
     if room < _LEAST_ROOM:
@@ -94,8 +94,8 @@ def _check_place(sights: list[Sight], pictures: int) -> Finding:
     return Finding("warn", "face", text, AIM, _POINT, brief)
 
 
-def _check_size(sights: list[Sight]) -> Finding:
-    span_px = median(sight.span_px for sight in sights)
+def _check_size(measurements: list[FaceMeasurement]) -> Finding:
+    span_px = median(measurement.span_px for measurement in measurements)
     text = f"the eyes span {span_px:.0f} px; {_GOOD_SPAN_PX} or more is good"
     brief = phrase("Eye span: {n} pixels", n=f"{span_px:.0f}")
     if round(span_px) >= _GOOD_SPAN_PX:
@@ -104,17 +104,17 @@ def _check_size(sights: list[Sight]) -> Finding:
     return Finding("warn" if span_px >= _LEAST_SPAN_PX else "FAIL", "size", text, cure, _CLOSER, brief)
 
 
-def _check_light(sights: list[Sight]) -> Finding:
-    hidden = Counter(sight.seen.hidden for sight in sights if sight.seen.ear is None)
-    if hidden.total() > len(sights) / 2:
+def _check_light(measurements: list[FaceMeasurement]) -> Finding:
+    hidden = Counter(measurement.seen.hidden for measurement in measurements if measurement.seen.ear is None)
+    if hidden.total() > len(measurements) / 2:
         reason, cure, advice = _HIDDEN.get(hidden.most_common(1)[0][0], ("they are out of view", AIM, _POINT))
         return Finding("FAIL", "light", f"the eyes cannot be read: {reason}", cure, advice, "The eyes cannot be read")
-    burnt_out = median(sight.burnt_out for sight in sights)
-    if burnt_out > _MOST_BURNT_OUT:
-        text = f"{burnt_out:.0%} of the area around the eyes is pure white"
-        brief = phrase("Glare around the eyes: {n}%", n=f"{100 * burnt_out:.0f}")
+    overexposed = median(measurement.overexposed for measurement in measurements)
+    if overexposed > _MOST_OVEREXPOSED:
+        text = f"{overexposed:.0%} of the area around the eyes is pure white"
+        brief = phrase("Glare around the eyes: {n}%", n=f"{100 * overexposed:.0f}")
         return Finding("warn", "light", text, _LESS_LIGHT, _TOO_BRIGHT, brief)
-    brightness = median(sight.brightness for sight in sights)
+    brightness = median(measurement.brightness for measurement in measurements)
     text = f"brightness around the eyes is {brightness:.0f} of 255; {_GOOD_BRIGHTNESS} or more is good"
     brief = phrase("Brightness: {n} of 255", n=f"{brightness:.0f}")
     if round(brightness) >= _GOOD_BRIGHTNESS:

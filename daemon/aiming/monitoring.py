@@ -1,6 +1,11 @@
 """The `aim` message of a live run: the doctor's findings and an outline, from which the set-up view is drawn.
 
-The view and the alarm check that rests on it have met only the drawn driver.
+The view and the alarm check that rests on it were tested only with the drawn driver.
+
+The message has the upright picture's `width`, `height` and `seat`; `outlines` of the face (16 points) and each eye (6)
+as `[x, y]` pixels, empty with no face; the doctor's `findings` (`verdict`, `topic`, `text`, `brief`, `cure`, `advice`);
+`look`, `eyes`, `shut_s` and the config's `sleep_s`; and `would_raise`, the closure alerts that a moving vehicle would
+have had.
 """
 
 from collections import deque
@@ -14,8 +19,8 @@ from vision.driver import DriverState
 from vision.observation import Observation
 
 if TYPE_CHECKING:
-    from daemon.doctor.sights import Sight
-    from daemon.doctor.upright import Upright
+    from daemon.aiming.face import FaceMeasurement
+    from daemon.aiming.upright import Upright
     from vision.feed import Picture
 
 _EVERY_S = 0.5
@@ -32,7 +37,7 @@ class Aiming:
         self._rule = ClosureRule(config.alerts)
         self._sleep_s = config.alerts.sleep_s
         self._kinds: list[str] = []
-        self._looks: deque[tuple[float, int, Sight | None]] = deque(maxlen=_LOOKS)
+        self._looks: deque[tuple[float, int, FaceMeasurement | None]] = deque(maxlen=_LOOKS)
         self._t = self._due_t = 0.0
         self._frames = 0
         self._camera = config.camera
@@ -44,7 +49,7 @@ class Aiming:
         self._frames += 1
         if state.shut_s or before:
             evidence = Evidence(
-                state.eyes, state.hidden, state.shut_s, state.unexcused_s, face_unseen_s=state.face_unseen_s
+                state.eyes, state.hidden, state.shut_s, state.confirmed_closure_s, face_unseen_s=state.face_unseen_s
             )
             self._kinds = list(self._rule.update(seen.t, step_s, evidence))
         if (seen.t < self._due_t and self._kinds == before) or (picture := self._picture()) is None:
@@ -58,21 +63,21 @@ class Aiming:
 
     def _look(self, seen: Observation, picture: "Picture") -> dict[str, Any]:
         # Imported here, so that a trace does not wait for OpenCV.
-        from daemon.doctor import face, sights, upright
+        from daemon.aiming import face, limits, upright
 
         image, points = picture
-        self._looks.append((seen.t, self._frames, None if points is None else sights.sight_of(seen, points, image)))
+        self._looks.append((seen.t, self._frames, None if points is None else face.measure_face(seen, points, image)))
         # A face that has gone is not reported from memory.
-        found = [] if points is None else [sight for _, _, sight in self._looks if sight]
+        found = [] if points is None else [measurement for _, _, measurement in self._looks if measurement]
         self._upright = self._upright or upright.Upright(self._camera)
         self._upright.see(seen.t, image, points)
-        findings = self._upright.findings() or list(face.check_sights(found, len(self._looks), image))
+        findings = self._upright.findings() or list(limits.check_faces(found, len(self._looks), image))
         first_t, first_frames, _ = self._looks[0]
         if seen.t - first_t >= 2 * _EVERY_S:
             fps = (self._frames - first_frames) / (seen.t - first_t)
             cure = "add light, or run 'lidwatch doctor' to tell a slow camera from a slow board"
-            findings.append(face.check_rate("camera", fps, f"{fps:.0f} frames a second", cure))
-        parts = (sights.FACE_OUTLINE, *sights.EYE_OUTLINES)
+            findings.append(limits.check_rate("camera", fps, f"{fps:.0f} frames a second", cure))
+        parts = (face.FACE_OUTLINE, *face.EYE_OUTLINES)
         return {
             "width": image.shape[1],
             "height": image.shape[0],

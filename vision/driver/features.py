@@ -9,8 +9,8 @@ from vision.driver.calibration import Calibration
 from vision.driver.head import Head
 from vision.observation import Face, Lids, Observation
 
-Cues = NDArray[np.float64]
-# The first cues. `ratio` and `gap` are shares of this driver's open eyes.
+Features = NDArray[np.float64]
+# The first features. `ratio` and `gap` are shares of this driver's open eyes.
 MEASURED = ("yaw", "pitch", "roll", "eyes_yaw", "eyes_pitch", "mouth", "shut_log_odds", "ratio", "gap")
 
 # Each movement is measured against its means over these times, and restlessness is a mean over the last.
@@ -18,15 +18,15 @@ _OVER_S = np.array([[0.1], [0.5], [2.0]])
 _NO_FACE, _NO_LIDS = Face(0.0, 0.0, 0.0), Lids(0.0, 0.0, 0.0, 0.0)
 
 
-class CueReader:
-    """What is out of sight keeps its last value, beside a cue that says so."""
+class FeatureReader:
+    """What is out of sight keeps its last value, beside a feature that says so."""
 
     def __init__(self) -> None:
         self._face, self._lids, self._ear, self._heavy = _NO_FACE, _NO_LIDS, 0.0, 0.0
         self._t = self._present_t = self._absent_t = -math.inf
         self._means, self._restless = np.zeros((len(_OVER_S), len(MEASURED))), np.zeros(len(MEASURED))
 
-    def read(self, seen: Observation, calibration: Calibration, head: Head, unblinking_s: float) -> Cues:
+    def read(self, seen: Observation, calibration: Calibration, head: Head, unblinking_s: float) -> Features:
         """In units that make each about 1 in size. A change here needs `python -m training filter`."""
         t, ear, face = seen[:3]
         if face is None and ear is None:

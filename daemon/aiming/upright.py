@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alerts.phrases import phrase
-from daemon.doctor.findings import Finding
+from daemon.findings import Finding
 from vision.frames import Image
 from vision.settings import CameraSettings
 from vision.tracker.crops import Crop, Points, network_pixels

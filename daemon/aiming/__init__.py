@@ -1,0 +1,1 @@
+"""How well the camera sees the driver, for the Set-up view, the doctor and replays."""
