@@ -76,7 +76,7 @@ class OursWithCapture(Ours):
     def __init__(self, form):
         from vision.camera import Camera
         from vision.feed import CameraFeed
-        from vision.frames import Frame
+        from vision.frames import Frame, RepeatDetector
         from vision.settings import CameraSettings, VisionSettings
 
         super().__init__(skip=True)

@@ -17,6 +17,7 @@ from daemon.errors import UserError
 from daemon.fitting import InlineForecasting
 from daemon.incidents.file import decode, encode
 from daemon.incidents.replaying import comparison, missed, own_alerts, replay_incident
+from daemon.incidents.stored import ReportStore
 from daemon.pipeline import Pipeline
 from daemon.pipeline.incident_buffer import IncidentBuffer
 from daemon.store.backlog import Incident
@@ -231,7 +232,7 @@ def test_a_damaged_file_is_refused(old, new, words):
 
 
 def test_the_report_draws_each_incident_and_opens_the_one_called_wrong(state):
-    store = StoreReader(state)
+    store = ReportStore(state)
     page = render_stored(store, store.drives()[0], "km/h").decode()
     section = page.partition('id="incidents"')[2].partition("</section>")[0]
     assert (section.count('aria-label="Eye aspect ratio"'), section.count('<rect class="judged-shut"') > 2) == (3, True)

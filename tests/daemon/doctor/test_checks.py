@@ -53,7 +53,7 @@ def test_a_camera_on_the_passenger_side_is_too_far_round(data):
 @pytest.mark.parametrize(("frame_s", "verdicts"), [(0.03, "ok ok"), (0.08, "warn warn"), (0.2, "warn FAIL")])
 def test_only_the_real_source_can_fail_a_slow_board(monkeypatch, frame_s, verdicts):
     monkeypatch.setattr(speed, "inference_s", lambda _: frame_s)
-    findings = speed.check_speed(VisionSettings(), CameraSample(pictures=10, cpu_s=10 * frame_s, sights=[None]))
+    findings = speed.check_speed(VisionSettings(), CameraSample(pictures=10, cpu_s=10 * frame_s, measurements=[None]))
     assert [one.verdict for one in findings] == verdicts.split()
 
 

@@ -29,7 +29,7 @@ def test_the_advice_is_the_value_that_undoes_the_mount_whatever_is_set_now(mirro
 def test_an_inverted_face_that_the_landmarks_take_for_upright_fails_the_doctor(data):
     (clip,) = data.glob("*/car_glasses_nods_off_m052.*")
     look = look_at(str(clip), Config(camera=CameraSettings(rotate_deg=180)))
-    assert look.sights
+    assert look.measurements
     assert [each[:4] for each in view.check_face(look)] == [
         ("FAIL", "angle", "the picture is upside down", "set camera.rotate_deg to 0")
     ]
