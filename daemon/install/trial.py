@@ -8,8 +8,8 @@ import pkgutil
 import sys
 
 _PACKAGES = ("vision", "forecast", "alerts", "daemon")
-# An extra's engine, and a module that runs when it is imported.
-_LEFT_OUT = ("vision.tracker.mediapipe_engine", "daemon.__main__")
+# Modules of extras that a vehicle lacks, and one that runs when it is imported.
+_LEFT_OUT = ("vision.tracker.mediapipe_engine", "alerts.fleet.chat", "daemon.__main__")
 # Imported only where they are used.
 _LATE = ("serial", "statsmodels.tsa.arima.model")
 

@@ -5,6 +5,7 @@ import os
 import platform
 import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -127,8 +128,28 @@ def test_a_bundle_that_is_damaged_or_for_another_system_is_refused_before_any_ch
     assert not (tmp_path / "opt").exists()
 
 
+def test_the_trial_passes_with_only_the_libraries_that_a_vehicle_gets():
+    installed = {canonicalize_name(Requirement(pin).name) for pin in bundle.pins_for("3.11")} | {"lidwatch"}
+    missing = [
+        module
+        for module, owners in importlib.metadata.packages_distributions().items()
+        if installed.isdisjoint(map(canonicalize_name, owners)) and module not in sys.stdlib_module_names
+    ]
+    assert "pytest" in missing
+    program = f"""
+import sys
+class Missing:
+    def find_spec(name, *_):
+        if name in {missing}:
+            raise ModuleNotFoundError(f"No module named {{name}}", name=name)
+sys.meta_path.insert(0, Missing)
+from daemon.install import trial
+print(trial.fault())
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True, cwd=ROOT) == "None\n"
+
+
 def test_the_trial_names_a_library_that_does_not_load(monkeypatch, tmp_path):
-    assert trial.fault() is None
     (tmp_path / "too_new.py").write_text('raise ImportError("version `GLIBCXX_3.4.30\' not found")')
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(trial, "_LATE", ["too_new"])
