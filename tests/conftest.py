@@ -1,3 +1,5 @@
+import gc
+import itertools
 import os
 import signal
 
@@ -19,6 +21,7 @@ LONGEST_FILES = (
     "tests/vision/camera/test_camera_faults.py",
     "tests/daemon/store/test_running.py",
 )
+_TEST_NUMBERS = itertools.count()
 
 
 def pytest_configure():
@@ -35,11 +38,18 @@ def pytest_configure():
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """Each worker begins with an equal stretch of the list, so put one long file at the head of each stretch."""
-    share = len(items) // getattr(config, "workerinput", {}).get("workercount", 1)
+    workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    share = len(items) // workers
     files = [[item for item in items if item.nodeid.startswith(name)] for name in LONGEST_FILES]
     items[:] = [item for item in items if not item.nodeid.startswith(LONGEST_FILES)]
     for number, file in enumerate(files):
-        items[number * share : number * share] = file
+        place = number % workers * share
+        items[place:place] = file
+
+
+def pytest_collection_finish():
+    # Otherwise each full collection of garbage walks every imported library and every test.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -52,7 +62,8 @@ def data():
 
 @pytest.fixture(autouse=True)
 def _own_state_home(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state-home")))
+    """Not created, as few tests use it, and deleting thousands of folders delays the end of the next run."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / f"state-home-{next(_TEST_NUMBERS)}"))
 
 
 @pytest.fixture(scope="session")

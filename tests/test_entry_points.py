@@ -25,3 +25,10 @@ def test_the_example_in_the_docs_finds_the_sleep(drawn_sleep):
     example = re.search(r"```python\n(.*?)```", (ROOT / "daemon/pipeline/__init__.py").read_text(), re.DOTALL)[1]
     printed = subprocess.check_output([sys.executable, "-c", example, drawn_sleep], text=True, cwd=ROOT)
     assert printed.splitlines()[:2] == ["5.0 microsleep", "7.0 sleep"]
+
+
+def test_the_example_of_measuring_prints_the_drawn_drivers_frames(drawn_sleep):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/recordings.md").read_text(), re.DOTALL)[1]
+    program = example.replace('"trip.mp4"', repr(str(drawn_sleep)))
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True, cwd=ROOT)
+    assert printed.split()[:5] == ["t", "ear", "openness", "count", "180.000000"]

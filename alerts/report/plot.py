@@ -1,4 +1,8 @@
-"""A chart as inline SVG. Places are shares of its box, so it fits any width while its text keeps its size."""
+"""A chart as inline SVG. Places are shares of its box, so it fits any width while its text keeps its size.
+
+Pages draw their charts as SVG, because Matplotlib is too heavy for the live dashboard. `--plot` uses Matplotlib,
+because turning SVG into PNG would add a library to the vehicle.
+"""
 
 import itertools
 import math

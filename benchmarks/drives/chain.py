@@ -3,6 +3,9 @@
 The traces are eight ten-minute reaction tests, rendered on the held-out subjects. The true blink number counts the
 samples with the lids under 20% open. The trace's own is higher, as lidwatch counts from each driver's learned shut
 level, and the truth from no gap at all.
+
+Low counts depend on blinks that barely close, and high ones are understated by up to three quarters where neither
+measurement sees the lids shut.
 """
 
 from collections.abc import Sequence

@@ -7,7 +7,7 @@ Both directions count. Most of a quiet hour is `status`, so a longer `mqtt.statu
 chain makes each new connection dearer, and so does what is sent again after one is lost. The fleet's figures are
 arithmetic from one vehicle: no fleet or mobile network was tried.
 
-On the machine of docs/speed.md: A vehicle sends 55 kB an hour, or 104 kB with a closure every 5 minutes. That is 11 to
+On the machine of docs/speed.md, a vehicle sends 55 kB an hour, or 104 kB with a closure every 5 minutes. That is 11 to
 21 MB in 200 hours, and would be 200 to 400 messages a second from 10,000 vehicles.
 """
 

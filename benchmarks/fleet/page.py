@@ -3,7 +3,7 @@
 One connection publishes for all vehicles, without TLS, so the broker's own load is not measured. Mosquitto keeps its
 default limit on queued messages.
 
-On the machine of docs/speed.md: 10,000 vehicles take 6.5% of a core and 100 MB, which is 3.5 and 1.8 times a bare
+On the machine of docs/speed.md, 10,000 vehicles take 6.5% of a core and 100 MB, which is 3.5 and 1.8 times a bare
 subscriber. The broker's own load is not measured.
 """
 

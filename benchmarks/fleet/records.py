@@ -7,7 +7,7 @@ The servers share the machine, and commits are synced. The figures below are for
 defaults, and a database that fits in memory. Four in five queued messages are alerts. Each page is fetched five times,
 while nothing is being recorded.
 
-On the machine of docs/speed.md: SQLite stores 2,400 rows a second, and PostgreSQL 1,800. With ten million rows (2.2 and
+On the machine of docs/speed.md, SQLite stores 2,400 rows a second, and PostgreSQL 1,800. With ten million rows (2.2 and
 3.5 GB, in memory), a fortnight's summary of 10,000 vehicles loads in a median of 1.1 and 0.4 s, and other pages in 0.05
 s.
 """

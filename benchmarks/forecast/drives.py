@@ -11,6 +11,8 @@ warning alone. False warnings are counted on 100 four-hour rested drives with th
 
 --variants also runs the fusion with fewer predictors, and compares drivers who have no stored drive with the same
 drivers after three. Those are their own other real drives, or rested ones for a rested driver.
+
+Three stored drives lower the first half hour's median error from 48 to 41.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Time and memory of the backtest, the worker's job and the trace reader: `python -m benchmarks.forecast.speed`.
 
-On the machine of docs/speed.md: A four-day backtest takes 3.6 s, which is 0.05 of the CPU time of refitting
+On the machine of docs/speed.md, a four-day backtest takes 3.6 s, which is 0.05 of the CPU time of refitting
 statsmodels' ARIMA at each step.
 """
 

@@ -1,6 +1,6 @@
 """What vehicle signals add to the monitor's start, and the time of `lidwatch headway --json` on a simulated fleet.
 
-On the machine of docs/speed.md: A year of 10,000 drivers takes 31 s and 66 MB, which is 1.9 times a plain copy to JSON.
+On the machine of docs/speed.md, a year of 10,000 drivers takes 31 s and 66 MB, which is 1.9 times a plain copy to JSON.
 """
 
 import os

@@ -1,6 +1,6 @@
 """What stalled tabs cost the dashboard: `python -m benchmarks.speed.dashboard`. Needs the test extra.
 
-On the machine of docs/speed.md: A message reaches a waiting client in a median of 1.7 ms, with or without 100 stalled
+On the machine of docs/speed.md, a message reaches a waiting client in a median of 1.7 ms, with or without 100 stalled
 tabs.
 """
 

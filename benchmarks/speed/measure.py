@@ -2,7 +2,7 @@
 
 The video is the drawn driver at 640 x 480 and 10 frames a second, and its first minute is repeated.
 
-On the machine of docs/speed.md: An hour at 10 frames a second takes 6.4 ms a frame and 140 MB, which is 51 times a
+On the machine of docs/speed.md, an hour at 10 frames a second takes 6.4 ms a frame and 140 MB, which is 51 times a
 minute's time and 1.02 times its memory.
 """
 

@@ -4,7 +4,7 @@ It fills a database to the default size limit, and then times each alert until a
 than a PC's disk, so give a folder on the card. Neither this nor any test shows whether a card keeps what it was told
 to sync: the tests kill the process, and the board test cuts an emulated board's power.
 
-On the machine of docs/speed.md: An alert is on disk in a median of 1.6 ms, which is 7.4 times a bare synced write. An
+On the machine of docs/speed.md, an alert is on disk in a median of 1.6 ms, which is 7.4 times a bare synced write. An
 SD card is slower.
 """
 

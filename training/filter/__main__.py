@@ -1,7 +1,7 @@
 """Fit the filter to acted drives, and to the rendered drives of the development subjects. All of them are simulated."""
 
 # No real clip is among the examples, so real moments near a limit fall either way from fit to fit. Ship a fit only if
-# `python -m benchmarks.score` is no worse with it.
+# the tests pass with it, and `python -m benchmarks.score` and `python -m benchmarks.accuracy stress` are no worse.
 #
 # More rendered drives do not help: they gain on other rendered drives, but lose on the stress set and break the rule
 # that weak evidence adds up (docs/alerts.md). Nor does a separate network for looks into the cab, since lids that are

@@ -97,9 +97,10 @@ class FakeMonitor:
 
 @contextlib.contextmanager
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell is the same engine without the browser's own interface, which costs more than our pages.
+    path = shutil.which("chromium-headless-shell") or shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
-        pytest.skip("needs Chromium: apt-get install chromium")
+        pytest.skip("needs Chromium: apt-get install chromium-headless-shell")
     from playwright.sync_api import expect, sync_playwright
 
     # The timeout only ends a test that has failed.

@@ -43,7 +43,7 @@ def test_a_video_gives_its_exact_blinks_and_alerts_in_the_documented_messages(dr
         assert message.keys() >= FIELDS[message["topic"]]
         assert (message["v"], message["time"]) == (1, None)
     assert messages[-1]["frames"] == 180 > 3 * messages[-1]["inferences"] > 0
-    assert os.listdir(os.environ["XDG_STATE_HOME"]) == []
+    assert not os.path.exists(os.environ["XDG_STATE_HOME"])
 
 
 def test_a_person_gets_a_readable_summary(drawn_sleep):
