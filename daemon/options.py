@@ -112,4 +112,5 @@ def fleet_file() -> Path:
 
 
 def _users_state_dir() -> Path:
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "lidwatch"
+    # Not Path.home(), which raises for a user without a home, such as systemd's dynamic one.
+    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")) / "lidwatch"
