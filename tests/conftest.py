@@ -37,13 +37,16 @@ def pytest_configure():
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    """Each worker begins with an equal stretch of the list, so put one long file at the head of each stretch."""
+    """Each worker begins with an equal stretch of the list, so put the long files at the heads of the stretches.
+
+    They mostly wait, so two workers get none and keep the cores busy.
+    """
     workers = getattr(config, "workerinput", {}).get("workercount", 1)
     share = len(items) // workers
     files = [[item for item in items if item.nodeid.startswith(name)] for name in LONGEST_FILES]
     items[:] = [item for item in items if not item.nodeid.startswith(LONGEST_FILES)]
     for number, file in enumerate(files):
-        place = number % workers * share
+        place = number % max(workers - 2, 1) * share
         items[place:place] = file
 
 
